@@ -1,0 +1,8 @@
+// Drizzle has separate ESM and CommonJS types that do not mix, so each kind of project needs its own build.
+import { execSync } from 'node:child_process';
+import { chmodSync, rmSync, writeFileSync } from 'node:fs';
+
+rmSync('dist', { recursive: true, force: true });
+for (const format of ['esm', 'cjs']) execSync(`tsc -p scripts/tsconfig.${format}.json`, { stdio: 'inherit' });
+writeFileSync('dist/cjs/package.json', '{ "type": "commonjs", "sideEffects": false }\n');
+chmodSync('dist/esm/cli/main.js', 0o755);

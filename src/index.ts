@@ -1,0 +1,2 @@
+export { StampsError, type StampsErrorCode } from './time/errors.js';
+export { Temporal } from './time/temporal.js';

@@ -1,0 +1,4 @@
+export type { AuditOptions, Clock } from '../model/audit-options.js';
+export type { InstantOptions } from '../model/instant-options.js';
+export { type AuditColumns, auditColumns } from './audit-columns.js';
+export { type UtcTimestampBuilder, utcTimestamp } from './utc-timestamp.js';

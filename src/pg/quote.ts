@@ -1,0 +1,41 @@
+import type { TableRef } from '../model/table.js';
+import { StampsError, show } from '../time/errors.js';
+
+// Migrators split files at "--> statement-breakpoint" and git rewrites line ends, both even inside quotes.
+// biome-ignore lint/suspicious/noControlCharactersInRegex: control characters are what must be escaped
+const FRAGILE = /[\u0000-\u001f\u007f]|(?<=--)>/g;
+
+/** An identifier. PL/pgSQL has no escapes for fragile characters in field names, so those are refused. */
+export function quoteName(name: string): string {
+  if (name.search(FRAGILE) < 0) return `"${name.replaceAll('"', '""')}"`;
+  throw new StampsError(
+    'INVALID_DECLARATION',
+    `The name ${show(name)} holds a control character or "-->", which would not survive in a migration file. Rename it.`,
+  );
+}
+
+/** A string literal, safe anywhere in a migration file and under any `standard_conforming_strings`. */
+export function quoteText(text: string): string {
+  const doubled = text.replaceAll("'", "''");
+  const escaped = doubled
+    .replaceAll('\\', '\\\\')
+    .replace(FRAGILE, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  return escaped === doubled ? `'${doubled}'` : `E'${escaped}'`;
+}
+
+/** A name in a schema. As in drizzle-kit's SQL, the default schema goes unsaid. */
+export function quoteIn(schema: string | undefined, name: string): string {
+  return schema === undefined ? quoteName(name) : `${quoteName(schema)}.${quoteName(name)}`;
+}
+
+/** A table's name. */
+export function quoteTable({ schema, table }: TableRef): string {
+  return quoteIn(schema, table);
+}
+
+/** Code between dollar quotes that the code itself cannot close. */
+export function quoteCode(code: string): string {
+  let tag = '$$';
+  for (let attempt = 1; code.includes(tag); attempt++) tag = `$body${attempt}$`;
+  return `${tag}\n${code}\n${tag}`;
+}

@@ -1,0 +1,42 @@
+import type { InstantSettings } from '../model/instant-options.js';
+import { StampsError, show } from '../time/errors.js';
+import { toEpochNanoseconds } from '../time/exact-time.js';
+import { beyondTemporal, readInstant, writeInstant } from '../time/sql-text.js';
+import type { Temporal } from '../time/temporal.js';
+import type { TextType } from './text-column.js';
+
+/** 24 November 4714 BC, in epoch nanoseconds. */
+const EARLIEST = -210_866_803_200_000_000_000n;
+
+/** `timestamp with time zone`, or `timestamp` holding UTC, as a `Temporal.Instant`. */
+export function timestampType({ precision, withTimezone }: InstantSettings): TextType<Temporal.Instant> {
+  const digits = precision ?? 6;
+  const offset = withTimezone ? '+00' : '';
+  return {
+    sqlType: `timestamp${precision === undefined ? '' : ` (${precision})`}${withTimezone ? ' with time zone' : ''}`,
+    drizzleCodec: withTimezone ? 'timestamptz:string' : 'timestamp:string',
+    write(value) {
+      const nanoseconds = toEpochNanoseconds(value);
+      if (nanoseconds >= EARLIEST) return writeInstant(nanoseconds, digits, offset);
+      throw new StampsError(
+        'OUT_OF_RANGE',
+        `${show(value)} is before 4714-11-24 BC, the earliest day that PostgreSQL stores. Pass a later time.`,
+      );
+    },
+    read: (text) => readInstant(text, !withTimezone) ?? refuse(text),
+  };
+}
+
+function refuse(text: string): never {
+  if (text.endsWith('infinity')) throw beyondTemporal(text);
+  if (readInstant(text, true)) {
+    throw new StampsError(
+      'MISSING_TIME_ZONE',
+      `the stored value ${show(text)} has no time zone, so the column is not a timestamptz yet. Run your migrations, or pass withTimezone: false if it holds UTC.`,
+    );
+  }
+  throw new StampsError(
+    'UNREADABLE_VALUE',
+    `the server sent ${show(text)}, which is not an ISO timestamp. Set DateStyle to 'ISO' for this database or role.`,
+  );
+}

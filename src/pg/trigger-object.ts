@@ -1,0 +1,75 @@
+import type { DbObject, ObjectId, PlacedObject } from '../model/dialect.js';
+import type { TableRef } from '../model/table.js';
+import { functionName, triggerName } from './names.js';
+import { quoteCode, quoteIn, quoteName, quoteTable } from './quote.js';
+
+/** The first line of every function that we install. It is how ours are told from handwritten ones. */
+export const SIGNATURE = '-- Managed by drizzle-stamps. Change the schema, not this function.';
+
+/** A trigger and the PL/pgSQL that it runs. */
+export interface TriggerSpec {
+  /** Unique on the table. Triggers fire in the alphabetical order of their purposes. */
+  purpose: string;
+  timing: 'BEFORE' | 'AFTER';
+  events: ('INSERT' | 'UPDATE' | 'DELETE' | 'TRUNCATE')[];
+  forEach: 'ROW' | 'STATEMENT';
+  when?: string | undefined;
+  /** A whole block, from `DECLARE` or `BEGIN` to `END`. */
+  code: string;
+}
+
+/** A trigger with its function, as one object. */
+export interface TriggerObject extends DbObject {
+  id: ObjectId & { function: string };
+  spec: TriggerSpec;
+}
+
+/** Names a trigger and writes its SQL. `OR REPLACE` lets a migration follow a `push`, or another branch's twin. */
+export function triggerObject({ schema, table }: TableRef, spec: TriggerSpec): TriggerObject {
+  const name = triggerName(spec.purpose);
+  const id = { kind: 'trigger', schema, table, name, function: functionName({ table }, spec.purpose) } as const;
+  const call = `${quoteIn(schema, id.function)}()`;
+  const createFunction = `CREATE OR REPLACE FUNCTION ${call} RETURNS trigger\nLANGUAGE plpgsql AS ${quoteCode(`${SIGNATURE}\n${spec.code}`)};`;
+  const createTrigger = lines(
+    `CREATE OR REPLACE TRIGGER ${quoteName(name)}`,
+    `${spec.timing} ${spec.events.join(' OR ')} ON ${quoteTable(id)} FOR EACH ${spec.forEach}`,
+    spec.when && `WHEN (${spec.when})`,
+    `EXECUTE FUNCTION ${call};`,
+  );
+  return { id, spec, create: [createFunction, createTrigger] };
+}
+
+/** There is no `CASCADE`: if a handwritten trigger runs our function, that must stop the migration. */
+export function dropTrigger({ id, table, home }: PlacedObject): string[] {
+  return [
+    `DROP TRIGGER IF EXISTS ${quoteName(id.name)} ON ${quoteTable(table)};`,
+    ...(id.function ? [`DROP FUNCTION IF EXISTS ${quoteIn(home, id.function)}();`] : []),
+  ];
+}
+
+/** Whether the trigger's `WHEN` or `UPDATE OF` names the column. Its function's body does not count. */
+export function pinsColumn(sql: string, column: string): boolean {
+  const trigger = sql.slice(sql.lastIndexOf('CREATE OR REPLACE TRIGGER'));
+  const name = quoteName(column);
+  const updateOf = /UPDATE OF (.*) ON /.exec(trigger)?.[1] ?? '';
+  return updateOf.includes(name) || trigger.includes(`NEW.${name}`) || trigger.includes(`OLD.${name}`);
+}
+
+/** Joins the lines that are there. */
+export function lines(...parts: (string | false | undefined)[]): string {
+  return parts.filter(Boolean).join('\n');
+}
+
+/** A PL/pgSQL block of the statements that are there. */
+export function block(...statements: (string | false | undefined)[]): string {
+  return `BEGIN\n${indent(lines(...statements))}\nEND`;
+}
+
+/** An `IF` around the statements that are there. */
+export function ifThen(condition: string, ...statements: (string | false | undefined)[]): string {
+  return `IF ${condition} THEN\n${indent(lines(...statements))}\nEND IF;`;
+}
+
+function indent(code: string): string {
+  return code.replace(/^/gm, '  ');
+}

@@ -1,0 +1,2 @@
+/** The runtime's own `Temporal` where it has one, else the polyfill. No global is set. */
+export { Temporal } from 'temporal-polyfill';
