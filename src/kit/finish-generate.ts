@@ -1,0 +1,58 @@
+import { spawnSync } from 'node:child_process';
+import { renameSync, writeFileSync } from 'node:fs';
+import { relative } from 'node:path';
+import { StampsError } from '../time/errors.js';
+import { surround } from './blocks.js';
+import type { KitRun } from './drizzle-kit.js';
+import { replay } from './history.js';
+import { listMigrations, type Migration, readText } from './migrations.js';
+import { plan } from './plan.js';
+import type { Project } from './project.js';
+
+/**
+ * Adds our SQL to the migration that `run` has just created: the one that is not among the `known` names.
+ * If it created none and ours changed, it has drizzle-kit make an empty one. Returns what to tell the user.
+ */
+export function finishGenerate(
+  project: Project,
+  run: KitRun,
+  { out, known }: { out: string; known: string[] },
+): string | undefined {
+  const { dialect, wanted, config } = project;
+  if (out !== project.out) {
+    throw new StampsError(
+      'INVALID_CONFIG',
+      `withStamps() was given the folder ${out}, but the config ends up with ${project.out}. Wrap the final config.`,
+    );
+  }
+  const earlier = listMigrations(out).filter(({ name }) => known.includes(name));
+  const created = newMigration(out, known);
+  const sql = created ? readText(created.file) : '';
+  const blocks = plan(replay(earlier, dialect), wanted, dialect.changesIn(sql), dialect);
+  if (blocks.length === 0) return undefined;
+
+  const { file } = created ?? createEmptyMigration(run, out, known);
+  writeFileSync(`${file}.tmp`, surround(sql, blocks, config.breakpoints ?? true));
+  renameSync(`${file}.tmp`, file);
+
+  const drops = blocks.filter(({ action }) => action === 'drop').length;
+  return `${blocks.length - drops} to create and ${drops} to drop, written to ${relative('.', file)}`;
+}
+
+function newMigration(out: string, known: string[]): Migration | undefined {
+  const [created, another] = listMigrations(out).filter(({ name }) => !known.includes(name));
+  if (!another) return created;
+  throw new StampsError('DRIZZLE_KIT_FAILED', `Two migrations appeared in ${out} at once. Run one generate at a time.`);
+}
+
+function createEmptyMigration({ bin, args }: KitRun, out: string, known: string[]): Migration {
+  const { status, stdout, stderr } = spawnSync(process.execPath, [...process.execArgv, bin, ...args, '--custom'], {
+    encoding: 'utf8',
+  });
+  const created = newMigration(out, known);
+  if (status === 0 && created) return created;
+  throw new StampsError(
+    'DRIZZLE_KIT_FAILED',
+    `drizzle-kit could not add a migration for the changed triggers. If you passed --name, try another. It printed:\n${stdout}${stderr}`,
+  );
+}

@@ -1,0 +1,2 @@
+export type { KitConfig } from './config.js';
+export { withStamps } from './with-stamps.js';
