@@ -1,0 +1,32 @@
+/** Something to time. `before` runs outside the clock. */
+export interface Contender {
+  name: string;
+  before?(): Promise<unknown>;
+  run(): unknown;
+}
+
+/** Times the contenders in turn, round after round, and prints each beside the first. */
+export async function compare(title: string, contenders: Contender[], rounds = 9): Promise<void> {
+  const results = contenders.map((contender) => ({ contender, times: [] as number[] }));
+  for (let round = -1; round < rounds; round++) {
+    for (const { contender, times } of results) {
+      await contender.before?.();
+      const start = performance.now();
+      await contender.run();
+      // The first round only warms up.
+      if (round >= 0) times.push(performance.now() - start);
+    }
+  }
+
+  const ours = median(results[0]?.times ?? []);
+  console.log(`\n${title}`);
+  for (const { contender, times } of results) {
+    const spread = `${Math.min(...times).toFixed(0)} to ${Math.max(...times).toFixed(0)}`;
+    const ratio = contender === contenders[0] ? '' : `  ours takes ${(ours / median(times)).toFixed(2)} of its time`;
+    console.log(`  ${contender.name.padEnd(36)} ${median(times).toFixed(0).padStart(6)} ms (${spread})${ratio}`);
+  }
+}
+
+function median(times: number[]): number {
+  return times.toSorted((a, b) => a - b)[times.length >> 1] ?? Number.NaN;
+}

@@ -1,0 +1,27 @@
+import { pgTable, primaryKey, text, uuid } from 'drizzle-orm/pg-core';
+import { auditColumns, utcTimestamp } from 'drizzle-stamps/pg';
+import { users } from './users.js';
+
+export const posts = pgTable('posts', {
+  id: uuid().primaryKey().defaultRandom(),
+  authorId: uuid('author_id')
+    .notNull()
+    .references(() => users.id, { onDelete: 'cascade' }),
+  title: text().notNull(),
+  publishAt: utcTimestamp('publish_at'),
+  ...auditColumns(),
+});
+
+export const bookmarks = pgTable(
+  'bookmarks',
+  {
+    userId: uuid('user_id')
+      .notNull()
+      .references(() => users.id, { onDelete: 'cascade' }),
+    postId: uuid('post_id')
+      .notNull()
+      .references(() => posts.id, { onDelete: 'cascade' }),
+    ...auditColumns({ updatedAt: false }),
+  },
+  (table) => [primaryKey({ columns: [table.userId, table.postId] })],
+);

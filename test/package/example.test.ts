@@ -1,0 +1,34 @@
+import { cpSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { createDatabase } from '../support/database.js';
+import { Project, run, succeed, userEnv } from '../support/project.js';
+import { root } from '../support/sandbox.js';
+
+function copyOfExample() {
+  const project = new Project();
+  for (const entry of ['schema', 'drizzle', 'examples', 'drizzle.config.ts', 'package.json']) {
+    cpSync(join(root, entry), join(project.dir, entry), { recursive: true });
+  }
+  return project.write(
+    'package.json',
+    JSON.stringify({ type: 'module', scripts: JSON.parse(project.read('package.json')).scripts }),
+  );
+}
+
+test('the committed migrations are current', async () => {
+  const project = copyOfExample();
+  const committed = project.folder();
+  await project.generate();
+  expect(project.folder()).toEqual(committed);
+});
+
+test.each(['PGlite', 'DATABASE_URL'])('npm start runs on %s', async (target) => {
+  const env = { ...userEnv, ...(target === 'DATABASE_URL' && { DATABASE_URL: (await createDatabase()).url }) };
+  const { stdout } = await succeed(run('npm', ['start'], { cwd: copyOfExample().dir, env }));
+  const printed = (key) => [...stdout.matchAll(new RegExp(`${key} (\\S+Z)`, 'g'))].map((match) => match[1]);
+  expect(stdout).toContain('CREATE OR REPLACE TRIGGER');
+  expect(new Set(printed('createdAt')).size).toBe(1);
+  expect(new Set(printed('updatedAt')).size).toBeGreaterThan(1);
+  expect(printed('publishAt')).toEqual(Array(3).fill('2030-01-01T08:00:00.123456Z'));
+});

@@ -1,0 +1,90 @@
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { afterFile, createDatabase } from '../support/database.js';
+import { run, succeed, userEnv } from '../support/project.js';
+import { root } from '../support/sandbox.js';
+
+const work = mkdtempSync(join(tmpdir(), 'stamps-install-'));
+afterFile(() => rmSync(work, { recursive: true, force: true }));
+const exec = (cwd, command, ...args) =>
+  succeed(run(command, args, { cwd, env: { ...userEnv, npm_config_prefer_offline: 'true' } }));
+
+/** A git repository of the working tree as it is now, committed or not. */
+async function copyRepository(name) {
+  const copy = join(work, name);
+  const { stdout } = await exec(root, 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard');
+  for (const file of stdout.split('\0').filter((path) => path && existsSync(join(root, path)))) {
+    cpSync(join(root, file), join(copy, file));
+  }
+  await exec(copy, 'git', 'init');
+  await exec(copy, 'git', 'add', '.');
+  await exec(copy, 'git', '-c', 'user.name=test', '-c', 'user.email=test@example.com', 'commit', '-m', 'copy');
+  return copy;
+}
+
+const sources = {
+  async tarball() {
+    const copy = await copyRepository('packed');
+    symlinkSync(join(root, 'node_modules'), join(copy, 'node_modules'));
+    const { stdout } = await exec(copy, 'npm', 'pack', '--silent');
+    return join(copy, stdout.trim().split('\n').at(-1));
+  },
+  git: async () => `git+${pathToFileURL(await copyRepository('cloned'))}`,
+};
+
+const FILES = {
+  'drizzle.config.ts': `
+    import { defineConfig } from 'drizzle-kit';
+    import { withStamps } from 'drizzle-stamps/kit';
+    export default withStamps(defineConfig({ dialect: 'postgresql', schema: './schema.js', dbCredentials: { url: process.env.DATABASE_URL! } }));`,
+  'schema.js': `
+    import { integer, pgTable } from 'drizzle-orm/pg-core';
+    import { auditColumns } from 'drizzle-stamps/pg';
+    export const posts = pgTable('posts', { id: integer(), ...auditColumns() });`,
+  'app.js': `
+    import { drizzle } from 'drizzle-orm/node-postgres';
+    import { Temporal } from 'drizzle-stamps';
+    import { posts } from './schema.js';
+    (async () => {
+      const db = drizzle(process.env.DATABASE_URL);
+      await db.insert(posts).values({ id: 1 });
+      await db.update(posts).set({ id: 2 });
+      const [before] = await db.select().from(posts);
+      await db.execute("update posts set created_at = '2001-01-01'");
+      const [after] = await db.select().from(posts);
+      console.log(after.updatedAt instanceof Temporal.Instant, after.createdAt.equals(before.createdAt), Temporal.Instant.compare(after.updatedAt, before.updatedAt));
+      await db.$client.end();
+    })();`,
+};
+const toCommonJs = (source) =>
+  source.replace(/import (\{.*\}) from ('.*');/g, 'const $1 = require($2);').replace('export const ', 'exports.');
+
+describe.each(Object.keys(sources))('installed from a %s', (source) => {
+  const installed = join(work, source);
+  beforeAll(async () => {
+    mkdirSync(installed);
+    writeFileSync(join(installed, 'package.json'), '{}');
+    const peers = ['drizzle-orm', 'drizzle-kit', 'pg'].map(
+      (name) => `${name}@${JSON.parse(readFileSync(join(root, 'node_modules', name, 'package.json'), 'utf8')).version}`,
+    );
+    await exec(installed, 'npm', 'install', await sources[source](), ...peers);
+  }, 900_000);
+
+  test.each(['module', 'commonjs'])('a %s project does the main job', async (type) => {
+    const dir = `${installed}-${type}`;
+    cpSync(installed, dir, { recursive: true, verbatimSymlinks: true });
+    await exec(dir, 'npm', 'pkg', 'set', `type=${type}`);
+    for (const [name, text] of Object.entries(FILES)) {
+      writeFileSync(join(dir, name), type === 'commonjs' && name.endsWith('.js') ? toCommonJs(text) : text);
+    }
+    writeFileSync(join(dir, '.env'), `DATABASE_URL=${(await createDatabase()).url}\n`);
+
+    await exec(dir, 'npx', '--no', 'drizzle-kit', 'generate');
+    expect((await exec(dir, 'npx', '--no', 'drizzle-stamps', 'generate')).output).not.toContain('written to');
+    await exec(dir, 'npx', '--no', 'drizzle-kit', 'migrate');
+    expect((await exec(dir, process.execPath, '--env-file=.env', 'app.js')).stdout).toBe('true true 1\n');
+  });
+});

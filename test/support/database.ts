@@ -1,0 +1,48 @@
+import { randomBytes } from 'node:crypto';
+import { drizzle } from 'drizzle-orm/postgres-js';
+import postgres from 'postgres';
+import { afterAll, inject } from 'vitest';
+
+const cleanups = [];
+afterAll(async () => {
+  for (const cleanup of cleanups.reverse()) await cleanup();
+});
+
+/** Runs after the test file, last in first out. */
+export const afterFile = (cleanup) => cleanups.push(cleanup);
+
+export const uniqueName = () => `stamps_test_${randomBytes(6).toString('hex')}`;
+
+export async function onServer(statement) {
+  const admin = postgres(inject('serverUrl'), { max: 1, onnotice: () => {} });
+  await admin.unsafe(statement).finally(() => admin.end());
+}
+
+/** A Drizzle database on one new connection, with `query` for raw SQL on the same connection. */
+export function connect(url, { casing, ...options } = {}) {
+  const client = postgres(url, { max: 1, onnotice: () => {}, ...options });
+  afterFile(() => client.end({ timeout: 0 }));
+  const query = async (text, values) => [...(await client.unsafe(text, values))];
+  return Object.assign(drizzle({ client, casing }), { url, query });
+}
+
+/** An empty database. Its sessions are not in UTC, so that nothing passes by luck. */
+export async function createDatabase(options) {
+  const name = uniqueName();
+  await onServer(`create database ${name}`);
+  await onServer(`alter database ${name} set timezone = 'America/New_York'`);
+  afterFile(() => onServer(`drop database if exists ${name} with (force)`));
+  const url = new URL(inject('serverUrl'));
+  url.pathname = name;
+  return connect(url.href, options);
+}
+
+/** The error that a query fails with, without Drizzle's wrapper around it. */
+export async function failure(action) {
+  try {
+    await (typeof action === 'function' ? action() : action);
+  } catch (error) {
+    return error.name !== 'StampsError' && error.cause ? error.cause : error;
+  }
+  throw new Error('Expected a failure, but it succeeded.');
+}

@@ -1,0 +1,144 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { migrate } from 'drizzle-orm/postgres-js/migrator';
+import { globSync } from 'tinyglobby';
+import { expect, inject } from 'vitest';
+import { createDatabase } from './database.js';
+import { root, sandboxes } from './sandbox.js';
+
+export const line = inject('line');
+export const kitBins = {
+  '0.x': join(root, 'node_modules/drizzle-kit/bin.cjs'),
+  '1.x': join(root, 'test/drizzle-1/node_modules/drizzle-kit/bin.js'),
+};
+
+const IMPORTS = `
+import { sql } from 'drizzle-orm';
+import * as pg from 'drizzle-orm/pg-core';
+import { Temporal } from 'drizzle-stamps';
+import * as stamps from 'drizzle-stamps/pg';
+const { pgTable, pgSchema, integer, text, timestamp } = pg;
+const { auditColumns, utcTimestamp, trigger } = stamps;
+`;
+
+/** A schema file's text, with the usual imports in front. */
+export const schemaFile = (source) => IMPORTS + source;
+
+/** One audited table, the schema of most tests. */
+export const posts = (options = '', columns = 'title: text()') =>
+  `export const posts = pgTable('posts', { id: integer(), ${columns}, ...auditColumns(${options}) });`;
+
+/** The environment of a user's shell, without what npm and the test runner add. */
+export const userEnv = Object.fromEntries(
+  Object.entries(process.env).filter(
+    ([name]) => !/^(npm_(?!config_)|VITEST|NODE_ENV|NODE_PATH|DATABASE_URL)/i.test(name),
+  ),
+);
+
+export async function run(command, args, options) {
+  const child = spawn(command, args, { env: userEnv, stdio: ['ignore', 'pipe', 'pipe'], ...options });
+  const result = { stdout: '', stderr: '' };
+  for (const stream of ['stdout', 'stderr']) child[stream].on('data', (chunk) => (result[stream] += chunk));
+  options?.onStart?.(child);
+  const [status, signal] = await once(child, 'close');
+  return { ...result, status, signal, output: result.stdout + result.stderr };
+}
+
+export async function succeed(running) {
+  const result = await running;
+  expect(result.status, result.output).toBe(0);
+  return result;
+}
+
+/** A user's project on disk, driven through the real programs. */
+export class Project {
+  constructor(schema, config = {}, onLine = line) {
+    this.line = onLine;
+    this.dir = mkdtempSync(join(sandboxes[onLine], 'project-'));
+    this.write('package.json', '{ "type": "module" }');
+    this.configure(config);
+    if (schema !== undefined) this.schema(schema);
+  }
+
+  configure({ wrap = true, options = {}, url, ...rest } = {}) {
+    const config = { dialect: 'postgresql', schema: './schema.ts', dbCredentials: url && { url }, ...rest };
+    const text = JSON.stringify(config);
+    const wrapped = `import { withStamps } from 'drizzle-stamps/kit';\nexport default withStamps(${text}, ${JSON.stringify(options)});`;
+    return this.write('drizzle.config.ts', wrap ? wrapped : `export default ${text};`);
+  }
+
+  schema(source) {
+    return this.write('schema.ts', schemaFile(source));
+  }
+
+  write(file, content) {
+    mkdirSync(dirname(join(this.dir, file)), { recursive: true });
+    writeFileSync(join(this.dir, file), content);
+    return this;
+  }
+
+  read(file) {
+    return readFileSync(join(this.dir, file), 'utf8');
+  }
+
+  kit(...args) {
+    return run(process.execPath, [kitBins[this.line], ...args], { cwd: this.dir });
+  }
+
+  stamps(...args) {
+    const bin = join(sandboxes[this.line], 'node_modules/drizzle-stamps/dist/esm/cli/main.js');
+    return run(process.execPath, [bin, ...args], { cwd: this.dir });
+  }
+
+  generate(...args) {
+    return succeed(this.kit('generate', ...args));
+  }
+
+  migrate(db, out = 'drizzle') {
+    return migrate(db, { migrationsFolder: join(this.dir, out) });
+  }
+
+  /** Generates, and applies all migrations to a new database. */
+  async deploy(options) {
+    await this.generate();
+    const db = await createDatabase(options);
+    await this.migrate(db);
+    return db;
+  }
+
+  /** The paths of the SQL files, oldest first. */
+  migrations(out = 'drizzle') {
+    return globSync('**/*.sql', { cwd: join(this.dir, out) })
+      .sort()
+      .map((file) => join(out, file));
+  }
+
+  lastMigration() {
+    return this.read(this.migrations().at(-1));
+  }
+
+  /** Every file and folder in the migrations folder, or null if there is none. */
+  folder(out = 'drizzle') {
+    if (!existsSync(join(this.dir, out))) return null;
+    const paths = globSync('**', { cwd: join(this.dir, out), onlyFiles: false, dot: true });
+    return Object.fromEntries(paths.map((path) => [path, path.endsWith('/') ? '' : this.read(join(out, path))]));
+  }
+}
+
+/** A project whose schema is a file of test/fixtures, so that a test can also import its tables. */
+export function fixtureProject(name, config) {
+  return new Project(undefined, config).write('schema.ts', readFileSync(join(root, 'test/fixtures', `${name}.ts`)));
+}
+
+/** Proves from raw SQL that a table has a working trigger. */
+export async function expectStamping(db, table, { created = 'created_at', updated = 'updated_at' } = {}) {
+  await db.query(`insert into ${table} (id, ${created}, ${updated}) values (-1, '2001-01-01Z', '2001-01-01Z')`);
+  const rows = await db.query(
+    `update ${table} set ${created} = '2002-01-01Z' where id = -1
+     returning ${created} = '2001-01-01Z' as frozen, ${updated} > '2020-01-01Z' as stamped`,
+  );
+  await db.query(`delete from ${table} where id = -1`);
+  expect(rows, table).toEqual([{ frozen: true, stamped: true }]);
+}
