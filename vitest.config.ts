@@ -10,7 +10,7 @@ function onLine(line) {
         name: 'resolve-in-sandbox',
         enforce: 'pre',
         resolveId(source) {
-          if (!/^drizzle-(orm|stamps|zod|seed)(\/|$)/.test(source)) return null;
+          if (!/^drizzle-(orm|kit|stamps|zod|seed)(\/|$)/.test(source)) return null;
           return this.resolve(source, join(sandboxes[line], 'package.json'), { skipSelf: true });
         },
       },

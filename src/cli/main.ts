@@ -1,36 +1,60 @@
 #!/usr/bin/env node
+import { Console } from 'node:console';
 import { existsSync, readFileSync } from 'node:fs';
 import { generate } from '../kit/generate.js';
 import { exitWith, reportError } from '../kit/report.js';
-import { StampsError, show } from '../time/errors.js';
+import { messageOf, StampsError, show } from '../time/errors.js';
+import { COMMANDS } from './commands.js';
 
 const HELP = `Usage: drizzle-stamps <command> [options]
 
 Commands:
   generate [drizzle-kit's flags]  Run drizzle-kit generate, and add triggers to the migration
+  check                           Check that the migrations match the schema's triggers
+  check --db                      Also compare the database's triggers with the schema (read-only)
+  sql                             Print the SQL of everything that the schema wants
+  sql --down [migration]          Print the SQL that undoes a migration's trigger changes (default: the newest)
 
 Options:
   --config <file>  The Drizzle config (default: drizzle.config.ts)
+  --json           Print JSON (check and sql)
   --help           Show this text
-  --version        Show the version`;
+  --version        Show the version
+
+Exit codes: 0 clean, 1 findings, 2 could not run. generate passes on drizzle-kit's.`;
 
 async function main(args: string[]): Promise<void> {
-  const [command, ...flags] = args;
-  if (command === undefined || args.includes('--help') || args.includes('-h')) return console.log(HELP);
+  const [name, ...flags] = args;
+  if (name === undefined || args.includes('--help') || args.includes('-h')) return console.log(HELP);
   if (args.includes('--version') || args.includes('-v')) return console.log(version());
   // drizzle-kit reads this file, so configs rely on it.
   if (existsSync('.env')) process.loadEnvFile();
-  if (command === 'generate') return generate(flags);
-  throw new StampsError('INVALID_OPTION', `There is no command ${show(command)}. See drizzle-stamps --help.`);
+  if (name === 'generate') return generate(flags);
+
+  const command = COMMANDS.get(name);
+  if (!command)
+    throw new StampsError('INVALID_OPTION', `There is no command ${show(name)}. See drizzle-stamps --help.`);
+  // Our output is piped to psql and jq, so what a config logs must stay out of it.
+  globalThis.console = new Console(process.stderr);
+  const { text, json, exitCode } = await command(flags);
+  print(flags.includes('--json') ? JSON.stringify(json, null, 2) : text);
+  exitWith(exitCode);
+}
+
+function print(text: string): void {
+  process.stdout.write(`${text}\n`);
 }
 
 function version(): string {
   return JSON.parse(readFileSync(new URL('../../../package.json', import.meta.url), 'utf8')).version;
 }
 
+const args = process.argv.slice(2);
 try {
-  await main(process.argv.slice(2));
+  await main(args);
 } catch (error) {
-  reportError(error);
+  const code = error instanceof StampsError ? error.code : 'INTERNAL';
+  if (args.includes('--json')) print(JSON.stringify({ error: { code, message: messageOf(error) } }, null, 2));
+  else reportError(error);
   exitWith(2);
 }

@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { checkOptions, either, flag, nested, someText } from '../model/options.js';
 import { StampsError, show } from '../time/errors.js';
 
 /** The part of drizzle-kit's config that concerns us. */
@@ -8,7 +9,18 @@ export interface KitConfig {
   out?: string | undefined;
   casing?: 'snake_case' | 'camelCase' | undefined;
   breakpoints?: boolean | undefined;
+  driver?: string | undefined;
+  dbCredentials?: object | undefined;
+  schemaFilter?: string | string[] | undefined;
 }
+
+/** The options of `withStamps()`. */
+export interface StampsOptions {
+  /** Makes `drizzle-stamps check` fail for a table without audit columns. `except` takes `table` or `schema.table`. */
+  requireAudit?: boolean | { except: readonly string[] };
+}
+
+const OPTIONS = Symbol.for('drizzle-stamps.options');
 
 const DIALECTS = ['postgresql'] as const;
 
@@ -28,4 +40,22 @@ export function dialectName(config: KitConfig): DialectName {
 /** The migrations folder. As in drizzle-kit, it is relative to the working directory, not to the config file. */
 export function outFolder(config: KitConfig): string {
   return resolve(config.out || 'drizzle');
+}
+
+/** A copy of the config that carries our options where drizzle-kit does not look. */
+export function withOptions<Config extends KitConfig>(config: Config, options: StampsOptions): Config {
+  checkOptions('withStamps()', options, { requireAudit: either(flag, { ...nested, expected: '{ except }' }) });
+  if (typeof options.requireAudit === 'object') {
+    const except = {
+      expected: 'an array of table names',
+      accepts: (value: unknown) => Array.isArray(value) && value.every(someText.accepts),
+    };
+    checkOptions('withStamps(), requireAudit', options.requireAudit, { except }, ['except']);
+  }
+  return { ...config, [OPTIONS]: { ...optionsOf(config), ...options } };
+}
+
+/** Reads back what {@link withOptions} added. */
+export function optionsOf(config: KitConfig): StampsOptions {
+  return Reflect.get(config, OPTIONS) ?? {};
 }

@@ -18,7 +18,13 @@ const TEXT_FLAGS = ['config', 'schema', 'out', 'dialect', 'casing', 'output'] as
 const SWITCHES = ['custom', 'explain', 'breakpoints'] as const;
 
 /** What drizzle-kit prints when `generate` found nothing to do. */
-export const NOTHING_TO_GENERATE = /No schema changes|"status":"no_changes"/;
+export const NOTHING_TO_GENERATE = /^No schema changes|^\{"status":"no_changes"/;
+
+/** What it prints when `push` leaves the database as the schema has it. */
+export const PUSH_DONE = /\] (Changes applied|No changes detected)|^\{"status":"(ok|no_changes)"/;
+
+/** What it prints when the user said no to a `push`. */
+export const PUSH_DECLINED = /\] All changes were aborted/;
 
 /** The call of drizzle-kit that this process is, if it is one. */
 export function runningDrizzleKit(): KitRun | undefined {

@@ -8,6 +8,8 @@ import { replay } from './history.js';
 import { listMigrations, type Migration, readText } from './migrations.js';
 import { plan } from './plan.js';
 import type { Project } from './project.js';
+import { typesAfter } from './snapshots.js';
+import { unsafeConversion } from './unsafe-conversion.js';
 
 /**
  * Adds our SQL to the migration that `run` has just created: the one that is not among the `known` names.
@@ -18,7 +20,7 @@ export function finishGenerate(
   run: KitRun,
   { out, known }: { out: string; known: string[] },
 ): string | undefined {
-  const { dialect, wanted, config } = project;
+  const { dialect, tables, wanted, config } = project;
   if (out !== project.out) {
     throw new StampsError(
       'INVALID_CONFIG',
@@ -26,17 +28,21 @@ export function finishGenerate(
     );
   }
   const earlier = listMigrations(out).filter(({ name }) => known.includes(name));
+  const unsafe = unsafeConversion(project, earlier);
+  if (unsafe) throw new StampsError('INVALID_MIGRATIONS', `${unsafe.message}. ${unsafe.mend}`);
+
   const created = newMigration(out, known);
-  const sql = created ? readText(created.file) : '';
-  const blocks = plan(replay(earlier, dialect), wanted, dialect.changesIn(sql), dialect);
-  if (blocks.length === 0) return undefined;
+  const original = created ? readText(created.file) : '';
+  const sql = dialect.pinConversions(original, tables, typesAfter(earlier));
+  const blocks = plan(replay(earlier, dialect).recorded, wanted, dialect.changesIn(original), dialect);
+  if (blocks.length === 0 && sql === original) return undefined;
 
   const { file } = created ?? createEmptyMigration(run, out, known);
   writeFileSync(`${file}.tmp`, surround(sql, blocks, config.breakpoints ?? true));
   renameSync(`${file}.tmp`, file);
 
   const drops = blocks.filter(({ action }) => action === 'drop').length;
-  return `${blocks.length - drops} to create and ${drops} to drop, written to ${relative('.', file)}`;
+  return `${blocks.length - drops} to create, ${drops} to drop${sql === original ? '' : ', time zones converted'}, written to ${relative('.', file)}`;
 }
 
 function newMigration(out: string, known: string[]): Migration | undefined {

@@ -44,7 +44,7 @@ function finish(run: KitRun, { out, known }: Before, foundNothing: boolean): boo
         `drizzle-kit added no migration to ${out} and did not report "No schema changes", so no triggers were written. Mend what it printed above, and see that withStamps() wraps the config's final \`out\`.`,
       );
     }
-    return runWorker(run, { task: 'finishGenerate', out, known });
+    return runWorker(run, { task: 'finishGenerate', out, known }) !== undefined;
   } catch (error) {
     reportError(error);
     return false;

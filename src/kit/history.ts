@@ -1,10 +1,12 @@
 import type { Dialect, ObjectId, PlacedObject, SchemaChange } from '../model/dialect.js';
+import { type TableRef, tableKey, tableLabel } from '../model/table.js';
 import { type Block, parseParts } from './blocks.js';
-import { type Migration, readText } from './migrations.js';
+import { invalidMigrations, type Migration, readText } from './migrations.js';
 
 /** An object that the migrations so far leave in the database. */
 export interface RecordedObject extends PlacedObject {
   hash: string;
+  /** The statements that created it; none if it may be gone. */
   statements: string[];
   /** Something happened to it behind our back, so it must be made anew even if the schema still wants the same. */
   stale: boolean;
@@ -18,16 +20,37 @@ export function objectKey({ kind, schema, table, name }: ObjectId): string {
   return JSON.stringify([kind, schema, table, name]);
 }
 
-/** Replays migrations on paper. They are our only state, so it survives whatever happens to the folder. */
-export function replay(migrations: Migration[], dialect: Dialect): Recorded {
+/** An object that is still where it was created. */
+export function placed(id: ObjectId): PlacedObject {
+  return { id, table: { schema: id.schema, table: id.table }, home: id.schema };
+}
+
+/**
+ * Replays migrations on paper. They are our only state, so it survives whatever happens to the folder.
+ * A migration that cannot be applied is refused here, as no later one could mend it.
+ */
+export function replay(migrations: Migration[], dialect: Dialect): { recorded: Recorded; tablesSeen: TableRef[] } {
   const recorded: Recorded = new Map();
+  const tablesSeen: TableRef[] = [];
+  const gone = new Map<string, TableRef>();
   for (const { file } of migrations) {
     for (const part of parseParts(readText(file), file)) {
-      if (part.action !== 'other') applyBlock(recorded, part);
-      else if (recorded.size > 0) for (const change of dialect.changesIn(part.sql)) applyChange(recorded, change);
+      if (part.action === 'other') {
+        const dropsByHand = /\bDROP\s+(TRIGGER|FUNCTION)\b/i.test(part.sql);
+        for (const change of dialect.changesIn(part.sql)) {
+          const disturbed = [...recorded.values()].filter((object) => disturbs(change, object));
+          if (!dropsByHand) refuseBlocked(change, disturbed, dialect, file);
+          for (const object of disturbed) follow(change, object);
+          trackGone(change, gone);
+        }
+      } else {
+        if (part.action === 'create' && gone.has(tableKey(part.id))) throw onGoneTable(part.id, file);
+        applyBlock(recorded, part);
+        tablesSeen.push(part.id);
+      }
     }
   }
-  return recorded;
+  return { recorded, tablesSeen };
 }
 
 /** Whether a change breaks an object, removes it, or is refused while it exists. When in doubt, it does. */
@@ -42,24 +65,48 @@ function applyBlock(recorded: Recorded, { action, id, hash, statements }: Block)
   const key = objectKey(id);
   const previous = recorded.get(key);
   recorded.delete(key);
-  // A block that did not expect what it finds comes from a merged branch. Databases may have applied the branches in
-  // either order, so nothing is certain about the object until a later migration settles it.
-  const stale =
-    action === 'drop' ? previous?.hash !== hash : previous !== undefined && (previous.stale || previous.hash !== hash);
-  if (action === 'drop' && !stale) return;
-  recorded.set(key, { id, table: { schema: id.schema, table: id.table }, home: id.schema, hash, statements, stale });
+  // A block that does not find what it expects comes from a merged branch. Databases may have applied the branches
+  // in either order, so nothing is certain about the object until a later migration settles it.
+  if (action === 'create') {
+    const stale = previous !== undefined && (previous.stale || previous.hash !== hash);
+    recorded.set(key, { ...placed(id), hash, statements, stale });
+  } else if (previous?.hash !== hash) {
+    recorded.set(key, { ...placed(id), hash, statements: [], stale: true });
+  }
 }
 
-function applyChange(recorded: Recorded, change: SchemaChange): void {
-  for (const object of recorded.values()) {
-    if (!disturbs(change, object)) continue;
-    object.stale = true;
-    if (change.type === 'renameTable') object.table = change.to;
-    if (change.type === 'renameSchema') {
-      if (object.table.schema === change.from) object.table = { ...object.table, schema: change.to };
-      if (object.home === change.from) object.home = change.to;
-    }
+function follow(change: SchemaChange, object: RecordedObject): void {
+  object.stale = true;
+  if (change.type === 'dropTable') object.statements = [];
+  if (change.type === 'renameTable') object.table = change.to;
+  if (change.type === 'renameSchema') {
+    if (object.table.schema === change.from) object.table = { ...object.table, schema: change.to };
+    if (object.home === change.from) object.home = change.to;
   }
+}
+
+function trackGone(change: SchemaChange, gone: Map<string, TableRef>): void {
+  if (change.type === 'dropTable' || change.type === 'renameTable') gone.set(tableKey(change.table), change.table);
+  if (change.type === 'renameTable') gone.delete(tableKey(change.to));
+  if (change.type === 'createTable') gone.delete(tableKey(change.table));
+  if (change.type === 'renameSchema') for (const [key, { schema }] of gone) if (schema === change.to) gone.delete(key);
+}
+
+function refuseBlocked(change: SchemaChange, disturbed: RecordedObject[], dialect: Dialect, file: string): void {
+  if (!('statement' in change) || /CASCADE\s*;?$/i.test(change.statement)) return;
+  const blocker = disturbed.find(({ statements }) => dialect.pinsColumn(statements.join('\n'), change.column));
+  if (!blocker) return;
+  throw invalidMigrations(
+    file,
+    `the database will refuse its change to ${tableLabel(change.table)}.${change.column}, which the trigger ${blocker.id.name} depends on. It was written without drizzle-stamps, by a killed run or on another branch. Remove the migration and generate again, or start it with: ${dialect.dropStatements(blocker)[0]}`,
+  );
+}
+
+function onGoneTable(id: ObjectId, file: string): Error {
+  return invalidMigrations(
+    file,
+    `it creates ${id.name} on ${tableLabel(id)}, which an earlier migration renamed or dropped, probably on another branch. Remove the migration and generate again.`,
+  );
 }
 
 function mentions(sql: string, column: string): boolean {

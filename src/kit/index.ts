@@ -1,2 +1,3 @@
-export type { KitConfig } from './config.js';
+export type { KitConfig, StampsOptions } from './config.js';
+export { installTriggers } from './install.js';
 export { withStamps } from './with-stamps.js';

@@ -1,11 +1,11 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
-import { npmVersion } from 'drizzle-orm/version';
 import { createJiti, type Jiti } from 'jiti';
 import { globSync } from 'tinyglobby';
 import { messageOf, StampsError, show } from '../time/errors.js';
 import type { KitConfig } from './config.js';
 import type { KitFlags } from './drizzle-kit.js';
+import { isDrizzle0 } from './drizzle-line.js';
 
 const DEFAULT_CONFIGS = ['drizzle.config.ts', 'drizzle.config.js', 'drizzle.config.json'];
 const CODE_FILE = /(?<!\.d)\.([cm]?[jt]s|[jt]sx)$/;
@@ -52,7 +52,7 @@ function filesMatching(pattern: string): string[] {
 async function importFile(file: string): Promise<Record<string, unknown>> {
   try {
     // Drizzle 0.x takes path aliases from the working directory's tsconfig, and 1.x from the one nearest the file.
-    const folder = npmVersion.startsWith('0.') ? process.cwd() : dirname(file);
+    const folder = isDrizzle0 ? process.cwd() : dirname(file);
     const loader = loaders.get(folder) ?? createJiti(join(folder, 'index.js'), { tsconfigPaths: true, jsx: true });
     loaders.set(folder, loader);
     return await loader.import(file);

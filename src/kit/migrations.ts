@@ -7,6 +7,9 @@ import { messageOf, StampsError } from '../time/errors.js';
 export interface Migration {
   name: string;
   file: string;
+  snapshot: string;
+  /** The time in a Drizzle 0.x journal. */
+  when?: number;
 }
 
 /** The migrations in the order in which Drizzle applies them. */
@@ -15,11 +18,16 @@ export function listMigrations(out: string): Migration[] {
   if (existsSync(journal)) {
     const { entries } = readJson<{ entries?: { tag: string; when: number }[] }>(journal);
     if (!Array.isArray(entries)) throw invalidMigrations(journal, 'it has no entries. Restore it from git.');
-    return entries.map(({ tag }) => ({ name: tag, file: join(out, `${tag}.sql`) }));
+    return entries.map(({ tag, when }) => ({
+      name: tag,
+      file: join(out, `${tag}.sql`),
+      snapshot: join(out, 'meta', `${tag.split('_')[0]}_snapshot.json`),
+      when,
+    }));
   }
   return (existsSync(out) ? readdirSync(out) : [])
     .sort((a, b) => a.localeCompare(b))
-    .map((name) => ({ name, file: join(out, name, 'migration.sql') }))
+    .map((name) => ({ name, file: join(out, name, 'migration.sql'), snapshot: join(out, name, 'snapshot.json') }))
     .filter(({ file }) => existsSync(file));
 }
 

@@ -1,18 +1,21 @@
-import { dialectName, type KitConfig } from './config.js';
+import { dialectName, type KitConfig, type StampsOptions, withOptions } from './config.js';
 import { runningDrizzleKit } from './drizzle-kit.js';
 import { followGenerate } from './follow-generate.js';
+import { followPush } from './follow-push.js';
 
 /**
- * Wraps a Drizzle config so that `drizzle-kit generate` writes triggers into its migrations.
- * When anything other than drizzle-kit loads the config, it only returns it.
+ * Wraps a Drizzle config so that `drizzle-kit generate` writes triggers into its migrations, and `drizzle-kit push`
+ * installs them. When anything else loads the config, nothing happens.
  *
  * ```ts
  * export default withStamps(defineConfig({ dialect: 'postgresql', schema: './schema' }));
  * ```
  */
-export function withStamps<Config extends KitConfig>(config: Config): Config {
+export function withStamps<Config extends KitConfig>(config: Config, options: StampsOptions = {}): Config {
   dialectName(config);
+  const wrapped = withOptions(config, options);
   const run = runningDrizzleKit();
   if (run?.args[0] === 'generate') followGenerate(run, config);
-  return config;
+  if (run?.args[0] === 'push') followPush(run);
+  return wrapped;
 }

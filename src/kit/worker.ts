@@ -1,14 +1,27 @@
+import { writeFileSync } from 'node:fs';
 import { text } from 'node:stream/consumers';
 import { type KitRun, kitFlags } from './drizzle-kit.js';
 import { finishGenerate } from './finish-generate.js';
 import { loadProject } from './project.js';
+import { finishPush, preparePush } from './push.js';
 import { exitWith, reportError } from './report.js';
-import type { Job } from './run-worker.js';
+import { type Job, type JobResult, RESULT_PIPE } from './run-worker.js';
+
+async function work(run: KitRun, job: Job): Promise<JobResult> {
+  const project = await loadProject(kitFlags(run.args));
+  switch (job.task) {
+    case 'finishGenerate':
+      return { summary: finishGenerate(project, run, job) };
+    case 'preparePush':
+      return { lifted: await preparePush(project) };
+    case 'finishPush':
+      return { summary: await finishPush(project, job.lifted, job.pushed) };
+  }
+}
 
 try {
-  const { run, job }: { run: KitRun; job: Job } = JSON.parse(await text(process.stdin));
-  const summary = finishGenerate(await loadProject(kitFlags(run.args)), run, job);
-  if (summary) console.log(`drizzle-stamps: ${summary}`);
+  const { run, job } = JSON.parse(await text(process.stdin));
+  writeFileSync(RESULT_PIPE, JSON.stringify(await work(run, job)));
   exitWith(0);
 } catch (error) {
   reportError(error);

@@ -1,13 +1,17 @@
-import type { Column } from 'drizzle-orm';
+import type { Column, Table } from 'drizzle-orm';
 import type { AuditRole, AuditSettings } from './audit-options.js';
 import { configsOf, insideBuilder } from './drizzle-internals.js';
 import type { InstantSettings } from './instant-options.js';
+import type { TriggerDeclaration } from './trigger.js';
 
 /** What our helpers have said about one column. */
 export interface ColumnDeclarations {
   instant?: InstantSettings;
   audit?: { role: AuditRole; settings: AuditSettings };
 }
+
+/** Something that was declared beside a table. */
+export type TableDeclaration = TriggerDeclaration;
 
 // A registered symbol, because schema files and the generate step may load different copies of this package.
 const DECLARED = Symbol.for('drizzle-stamps.declared');
@@ -22,4 +26,14 @@ export function declareOnColumn<T extends object>(builder: T, declarations: Colu
 /** Reads back what {@link declareOnColumn} noted. */
 export function declaredOnColumn(column: Column): ColumnDeclarations {
   return Object.assign({}, ...configsOf(column).map((config) => config[DECLARED]));
+}
+
+/** Notes something on a table, so that it is found with the table and needs no export of its own. */
+export function declareOnTable(table: Table, declaration: TableDeclaration): void {
+  Object.defineProperty(table, DECLARED, { value: [...declaredOnTable(table), declaration], configurable: true });
+}
+
+/** Reads back what {@link declareOnTable} noted. */
+export function declaredOnTable(table: Table): TableDeclaration[] {
+  return Reflect.get(table, DECLARED) ?? [];
 }

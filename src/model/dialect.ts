@@ -1,6 +1,6 @@
 import type { Table } from 'drizzle-orm';
 import type { SqlRenderer } from './drizzle-internals.js';
-import type { TableModel, TableRef } from './table.js';
+import { type TableModel, type TableRef, tableLabel } from './table.js';
 
 /** Names something that we put into a database. Migration headers store it, and it is enough to drop the object. */
 export interface ObjectId extends TableRef {
@@ -31,9 +31,31 @@ export type SchemaChange =
   | { type: 'renameTable'; table: TableRef; to: TableRef }
   | { type: 'createTable' | 'dropTable'; table: TableRef }
   | { type: 'renameColumn'; table: TableRef; column: string; to: string }
-  | { type: 'dropColumn' | 'retypeColumn'; table: TableRef; column: string; statement: string };
+  | { type: 'dropColumn'; table: TableRef; column: string; statement: string }
+  | { type: 'retypeColumn'; table: TableRef; column: string; statement: string; to: string };
 
-/** All that the planner needs to know about one kind of database. */
+/** The type that a column had before a migration, if drizzle-kit's snapshots tell. */
+export type PreviousType = (table: TableRef, column: string) => string | undefined;
+
+/** Runs one statement, inside a transaction that the caller owns. */
+export type Query = (statement: string) => Promise<Record<string, unknown>[]>;
+
+/** One way in which a database differs from the schema. */
+export interface Drift {
+  kind: 'missing' | 'altered' | 'disabled' | 'orphaned' | 'doubled';
+  table: TableRef | undefined;
+  name: string;
+  detail: string;
+  /** The statements that mend it. There are none if a table or a column must be created first. */
+  fix: string[];
+}
+
+/** `posts, stamps_on_update: it does not fire`. */
+export function describeDrift({ table, name, detail }: Drift): string {
+  return `${table ? `${tableLabel(table)}, ` : ''}${name}: ${detail}`;
+}
+
+/** All that the kit needs to know about one kind of database. */
 export interface Dialect {
   isTable(value: unknown): value is Table;
   renderer(casing: 'snake_case' | 'camelCase' | undefined): SqlRenderer;
@@ -44,4 +66,12 @@ export interface Dialect {
   changesIn(sql: string): SchemaChange[];
   /** Whether the object made by `sql` makes the database refuse to drop or retype the column. */
   pinsColumn(sql: string, column: string): boolean;
+  /** Makes a new migration's type changes independent of the session's time zone, or refuses them. */
+  pinConversions(sql: string, tables: TableModel[], previousType: PreviousType): string;
+  /** The columns for which an existing migration lacks that. */
+  unpinnedConversions(sql: string, tables: TableModel[], previousType: PreviousType): string[];
+  /** Reads the catalog and writes nothing. `formerTables` have left the schema but still belong to the project. */
+  findDrift(query: Query, tables: TableModel[], formerTables: TableRef[]): Promise<Drift[]>;
+  /** Drops what would block `drizzle-kit push`, and returns for each object the statements that restore it. */
+  clearForPush(query: Query, tables: TableModel[], mayDropSchema: (name: string) => boolean): Promise<string[][]>;
 }

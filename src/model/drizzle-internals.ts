@@ -1,4 +1,4 @@
-// Every reach into the parts of Drizzle's columns that its types hide.
+// Every reach into the parts of Drizzle that its types hide.
 import type { Column, SQL, Table } from 'drizzle-orm';
 
 /** The settings that a builder collects and hands on, as the same object, to its column. */
@@ -32,6 +32,18 @@ export function configsOf(column: Column): ColumnConfig[] {
 /** One of Drizzle's dialect objects, such as `PgDialect`. */
 export interface SqlRenderer {
   sqlToQuery(sql: SQL): { sql: string; params: unknown[] };
+}
+
+/** The dialect object of a Drizzle database, which carries its `casing`. */
+export function rendererOf(db: object): SqlRenderer {
+  return (db as { dialect: SqlRenderer }).dialect;
+}
+
+/** SQL as text, with values written by `literal`. Drizzle's own inlining garbles a `Date` and escapes too little. */
+export function renderInline(code: SQL, renderer: SqlRenderer, literal: (value: unknown) => string): string {
+  const marking: SqlRenderer = Object.create(renderer, { escapeParam: { value: () => '\0' } });
+  const { sql, params } = marking.sqlToQuery(code);
+  return sql.replaceAll('\0', () => literal(params.shift()));
 }
 
 /** A column's name in the database. Drizzle 0.x applies `casing` in its dialect object; in 1.x the name is final. */

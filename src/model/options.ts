@@ -1,3 +1,4 @@
+import { Column, is } from 'drizzle-orm';
 import { StampsError, show, typeTag } from '../time/errors.js';
 
 /** What one option may hold. */
@@ -23,11 +24,11 @@ export function either(...rules: Rule[]): Rule {
   };
 }
 
-/** Accepts an array whose items all pass `item`. */
+/** Accepts an array that is not empty and whose items all pass `item`. */
 export function listOf(item: Rule): Rule {
   return {
-    expected: `an array in which each item is ${item.expected}`,
-    accepts: (value) => Array.isArray(value) && value.every((entry) => item.accepts(entry)),
+    expected: `a non-empty array in which each item is ${item.expected}`,
+    accepts: (value) => Array.isArray(value) && value.length > 0 && value.every((entry) => item.accepts(entry)),
   };
 }
 
@@ -39,6 +40,9 @@ export const someText: Rule = {
   expected: 'a non-empty string',
   accepts: (value) => typeof value === 'string' && value !== '',
 };
+
+/** Accepts a column of a table. */
+export const someColumn: Rule = { expected: 'a column', accepts: (value) => is(value, Column) };
 
 /** Accepts a plain object. Check its contents with another {@link checkOptions}. */
 export const nested: Rule = { expected: 'an object of options', accepts: (value) => typeTag(value) === 'Object' };

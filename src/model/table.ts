@@ -1,7 +1,7 @@
 import { type Column, getTableColumns, getTableName, type Table } from 'drizzle-orm';
 import { StampsError } from '../time/errors.js';
 import type { AuditRole, AuditSettings } from './audit-options.js';
-import { type ColumnDeclarations, declaredOnColumn } from './declarations.js';
+import { type ColumnDeclarations, declaredOnColumn, declaredOnTable, type TableDeclaration } from './declarations.js';
 import { columnName, type SqlRenderer, schemaOf } from './drizzle-internals.js';
 
 /** Where a table is. `schema` is absent for the default schema. */
@@ -26,6 +26,7 @@ export interface AuditModel extends Partial<Record<AuditRole, ColumnModel>> {
 export interface TableModel extends TableRef {
   columns: ColumnModel[];
   audit: AuditModel | undefined;
+  declarations: TableDeclaration[];
   source: Table;
   renderer: SqlRenderer;
 }
@@ -39,7 +40,14 @@ export function readTable(source: Table, renderer: SqlRenderer): TableModel {
     source: column,
     ...declaredOnColumn(column),
   }));
-  return { ...place, columns, audit: readAudit(place, columns), source, renderer };
+  return {
+    ...place,
+    columns,
+    audit: readAudit(place, columns),
+    declarations: declaredOnTable(source),
+    source,
+    renderer,
+  };
 }
 
 /** `posts` or `blog.posts`, for messages. */

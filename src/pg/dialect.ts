@@ -1,11 +1,14 @@
 import { is } from 'drizzle-orm';
 import { PgDialect, PgTable } from 'drizzle-orm/pg-core';
 import type { Dialect } from '../model/dialect.js';
+import { clearForPush } from './before-push.js';
+import { findDrift } from './drift.js';
 import { wantedObjects } from './objects.js';
 import { changesIn } from './schema-changes.js';
 import { dropTrigger, pinsColumn } from './trigger-object.js';
+import { pinConversions, unpinnedConversions } from './zone-conversion.js';
 
-/** PostgreSQL, as the generate step sees it. */
+/** PostgreSQL, as the kit sees it. */
 export const postgresql: Dialect = {
   isTable: (value): value is PgTable => is(value, PgTable),
   renderer: (casing) => new PgDialect({ casing }),
@@ -13,4 +16,8 @@ export const postgresql: Dialect = {
   dropStatements: dropTrigger,
   changesIn,
   pinsColumn,
+  pinConversions,
+  unpinnedConversions,
+  findDrift,
+  clearForPush,
 };

@@ -1,24 +1,42 @@
 import { invalidDeclaration, type TableModel, tableKey, tableLabel } from '../model/table.js';
+import { locate, show } from '../time/errors.js';
 import { auditTriggers } from './audit-triggers.js';
+import { customTrigger } from './custom-trigger.js';
 import { clipTable } from './names.js';
-import { type TriggerObject, triggerObject } from './trigger-object.js';
+import { type TriggerObject, type TriggerSpec, triggerObject } from './trigger-object.js';
 
 /** Everything that these tables need, in a stable order. */
 export function wantedObjects(tables: TableModel[]): TriggerObject[] {
   const owners = new Map<string, TableModel>();
   return tables.flatMap((table) => {
     const place = clipTable(table);
-    const objects = (table.audit ? auditTriggers(table.audit) : []).map((spec) => triggerObject(place, spec));
+    const objects = triggersOf(table).map((spec) => triggerObject(place, spec));
     if (objects.length === 0) return [];
 
     const twin = owners.get(tableKey(place));
     if (twin) {
       throw invalidDeclaration(
         table,
-        `PostgreSQL keeps 63 bytes of a name, and to it this table and ${tableLabel(twin)} are one. Rename or remove one of them.`,
+        `to PostgreSQL, which keeps 63 bytes of a name, this table and ${tableLabel(twin)} are one. Rename or remove one of them.`,
       );
     }
     owners.set(tableKey(place), table);
     return objects;
   });
+}
+
+function triggersOf(table: TableModel): TriggerSpec[] {
+  const declared = table.declarations.map((declaration) => {
+    try {
+      return customTrigger(table, declaration);
+    } catch (error) {
+      throw locate(`${tableLabel(table)}, trigger ${show(declaration.name)}`, error);
+    }
+  });
+  const specs = [...declared, ...(table.audit ? auditTriggers(table.audit) : [])];
+  const repeated = specs.find((spec, index) => specs.findIndex(({ purpose }) => purpose === spec.purpose) < index);
+  if (repeated) {
+    throw invalidDeclaration(table, `two triggers would be named "stamps_${repeated.purpose}". Rename or remove one.`);
+  }
+  return specs.sort((a, b) => (a.purpose < b.purpose ? -1 : 1));
 }

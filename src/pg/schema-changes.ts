@@ -48,7 +48,11 @@ function tableChange(table: TableRef, rest: string, statement: string): SchemaCh
   const [dropped] = names(DROP_COLUMN, rest);
   if (dropped) return [{ type: 'dropColumn', table, column: dropped, statement }];
   const [retyped] = names(RETYPE_COLUMN, rest);
-  return retyped ? [{ type: 'retypeColumn', table, column: retyped, statement }] : [];
+  const type = rest
+    .replace(RETYPE_COLUMN, '')
+    .replace(/\sUSING\s.*|;$/is, '')
+    .trim();
+  return retyped ? [{ type: 'retypeColumn', table, column: retyped, statement, to: type }] : [];
 }
 
 function names(pattern: RegExp, text: string): string[] {

@@ -6,12 +6,17 @@ import { quoteCode, quoteIn, quoteName, quoteTable } from './quote.js';
 /** The first line of every function that we install. It is how ours are told from handwritten ones. */
 export const SIGNATURE = '-- Managed by drizzle-stamps. Change the schema, not this function.';
 
+/** What a trigger can fire on. */
+export const EVENTS = ['INSERT', 'UPDATE', 'DELETE', 'TRUNCATE'] as const;
+
 /** A trigger and the PL/pgSQL that it runs. */
 export interface TriggerSpec {
   /** Unique on the table. Triggers fire in the alphabetical order of their purposes. */
   purpose: string;
   timing: 'BEFORE' | 'AFTER';
-  events: ('INSERT' | 'UPDATE' | 'DELETE' | 'TRUNCATE')[];
+  events: (typeof EVENTS)[number][];
+  updateOf?: string[] | undefined;
+  transitionTables?: { old?: string; new?: string } | undefined;
   forEach: 'ROW' | 'STATEMENT';
   when?: string | undefined;
   /** A whole block, from `DECLARE` or `BEGIN` to `END`. */
@@ -29,14 +34,27 @@ export function triggerObject({ schema, table }: TableRef, spec: TriggerSpec): T
   const name = triggerName(spec.purpose);
   const id = { kind: 'trigger', schema, table, name, function: functionName({ table }, spec.purpose) } as const;
   const call = `${quoteIn(schema, id.function)}()`;
-  const createFunction = `CREATE OR REPLACE FUNCTION ${call} RETURNS trigger\nLANGUAGE plpgsql AS ${quoteCode(`${SIGNATURE}\n${spec.code}`)};`;
+  const createFunction = `CREATE OR REPLACE FUNCTION ${call} RETURNS trigger\nLANGUAGE plpgsql AS ${quoteCode(functionSource(spec))};`;
+  const events = spec.events.map((event) =>
+    event === 'UPDATE' && spec.updateOf ? `UPDATE OF ${spec.updateOf.map(quoteName).join(', ')}` : event,
+  );
   const createTrigger = lines(
     `CREATE OR REPLACE TRIGGER ${quoteName(name)}`,
-    `${spec.timing} ${spec.events.join(' OR ')} ON ${quoteTable(id)} FOR EACH ${spec.forEach}`,
+    `${spec.timing} ${events.join(' OR ')} ON ${quoteTable(id)}${referencing(spec)} FOR EACH ${spec.forEach}`,
     spec.when && `WHEN (${spec.when})`,
     `EXECUTE FUNCTION ${call};`,
   );
   return { id, spec, create: [createFunction, createTrigger] };
+}
+
+/** The text of a trigger's function, as the server stores it. */
+export function functionSource({ code }: TriggerSpec): string {
+  return `${SIGNATURE}\n${code}`;
+}
+
+function referencing({ transitionTables: { old, new: fresh } = {} }: TriggerSpec): string {
+  const tables = [old && ` OLD TABLE AS ${quoteName(old)}`, fresh && ` NEW TABLE AS ${quoteName(fresh)}`].join('');
+  return tables && ` REFERENCING${tables}`;
 }
 
 /** There is no `CASCADE`: if a handwritten trigger runs our function, that must stop the migration. */

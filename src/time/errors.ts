@@ -11,6 +11,9 @@ export type StampsErrorCode =
   | 'UNSUPPORTED_DIALECT'
   | 'LOAD_FAILED'
   | 'INVALID_MIGRATIONS'
+  | 'MISSING_MIGRATE_FROM'
+  | 'UNSAFE_PUSH'
+  | 'DATABASE_ERROR'
   | 'DRIZZLE_KIT_FAILED';
 
 const BRAND = Symbol.for('drizzle-stamps.error');

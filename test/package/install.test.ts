@@ -1,16 +1,18 @@
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { afterFile, createDatabase } from '../support/database.js';
-import { run, succeed, userEnv } from '../support/project.js';
+import { expectStamping, run, succeed, userEnv } from '../support/project.js';
 import { root } from '../support/sandbox.js';
 
 const work = mkdtempSync(join(tmpdir(), 'stamps-install-'));
 afterFile(() => rmSync(work, { recursive: true, force: true }));
 const exec = (cwd, command, ...args) =>
   succeed(run(command, args, { cwd, env: { ...userEnv, npm_config_prefer_offline: 'true' } }));
+
+const versionOf = (name) => JSON.parse(readFileSync(join(root, 'node_modules', name, 'package.json'), 'utf8')).version;
 
 /** A git repository of the working tree as it is now, committed or not. */
 async function copyRepository(name) {
@@ -26,8 +28,8 @@ async function copyRepository(name) {
 }
 
 const sources = {
-  async tarball() {
-    const copy = await copyRepository('packed');
+  async tarball(name = 'packed') {
+    const copy = await copyRepository(name);
     symlinkSync(join(root, 'node_modules'), join(copy, 'node_modules'));
     const { stdout } = await exec(copy, 'npm', 'pack', '--silent');
     return join(copy, stdout.trim().split('\n').at(-1));
@@ -67,9 +69,7 @@ describe.each(Object.keys(sources))('installed from a %s', (source) => {
   beforeAll(async () => {
     mkdirSync(installed);
     writeFileSync(join(installed, 'package.json'), '{}');
-    const peers = ['drizzle-orm', 'drizzle-kit', 'pg'].map(
-      (name) => `${name}@${JSON.parse(readFileSync(join(root, 'node_modules', name, 'package.json'), 'utf8')).version}`,
-    );
+    const peers = ['drizzle-orm', 'drizzle-kit', 'pg'].map((name) => `${name}@${versionOf(name)}`);
     await exec(installed, 'npm', 'install', await sources[source](), ...peers);
   }, 900_000);
 
@@ -87,4 +87,46 @@ describe.each(Object.keys(sources))('installed from a %s', (source) => {
     await exec(dir, 'npx', '--no', 'drizzle-kit', 'migrate');
     expect((await exec(dir, process.execPath, '--env-file=.env', 'app.js')).stdout).toBe('true true 1\n');
   });
+});
+
+test('a pnpm monorepo works, with tables from a workspace package and postgres.js as the only driver', async () => {
+  const dir = join(work, 'mono repo');
+  const db = await createDatabase();
+  const shared = {
+    'drizzle-orm': versionOf('drizzle-orm'),
+    'drizzle-stamps': `file:${await sources.tarball('for-pnpm')}`,
+  };
+  const files = {
+    'package.json': '{ "private": true }',
+    'pnpm-workspace.yaml': 'packages: [packages/*]',
+    'packages/tables/package.json': JSON.stringify({
+      name: 'tables',
+      type: 'module',
+      exports: './index.ts',
+      dependencies: shared,
+    }),
+    'packages/tables/index.ts': FILES['schema.js'],
+    'packages/app/package.json': JSON.stringify({
+      name: 'app',
+      dependencies: {
+        ...shared,
+        tables: 'workspace:*',
+        'drizzle-kit': versionOf('drizzle-kit'),
+        postgres: versionOf('postgres'),
+      },
+    }),
+    'packages/app/drizzle.config.ts': FILES['drizzle.config.ts'],
+    'packages/app/schema.js': `export * from 'tables';`,
+    'packages/app/.env': `DATABASE_URL=${db.url}`,
+  };
+  for (const [name, text] of Object.entries(files)) {
+    mkdirSync(dirname(join(dir, name)), { recursive: true });
+    writeFileSync(join(dir, name), text);
+  }
+  const pnpm = (...args) => exec(dir, process.execPath, join(root, 'node_modules/pnpm/bin/pnpm.cjs'), ...args);
+  await pnpm('install', '--prefer-offline', '--no-frozen-lockfile');
+  await pnpm('--filter', 'app', 'exec', 'drizzle-kit', 'generate');
+  await pnpm('--filter', 'app', 'exec', 'drizzle-kit', 'migrate');
+  await pnpm('--filter', 'app', 'exec', 'drizzle-stamps', 'check', '--db');
+  await expectStamping(db, 'posts');
 });

@@ -46,3 +46,17 @@ export async function failure(action) {
   }
   throw new Error('Expected a failure, but it succeeded.');
 }
+
+/** Every trigger, function, column and comment, in the server's own words. */
+export async function catalogOf(db) {
+  const rows = await db.query(`
+    select pg_get_triggerdef(oid) || ' ' || tgenabled::text as line from pg_trigger where not tgisinternal
+    union all
+    select pg_get_functiondef(oid) from pg_proc where prorettype = 'trigger'::regtype and oid >= 16384
+    union all
+    select concat_ws(' ', attrelid::regclass, attname, format_type(atttypid, atttypmod), attnotnull,
+      pg_get_expr(adbin, adrelid), col_description(attrelid, attnum))
+    from pg_attribute join pg_class c on c.oid = attrelid left join pg_attrdef on (adrelid, adnum) = (attrelid, attnum)
+    where c.oid >= 16384 and relkind = 'r' and attnum > 0 and not attisdropped and relname <> '__drizzle_migrations'`);
+  return rows.map(({ line }) => line).sort();
+}

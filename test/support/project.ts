@@ -1,12 +1,13 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { migrate } from 'drizzle-orm/postgres-js/migrator';
 import { globSync } from 'tinyglobby';
 import { expect, inject } from 'vitest';
 import { createDatabase } from './database.js';
 import { root, sandboxes } from './sandbox.js';
+import { inTerminal, KEYS } from './terminal.js';
 
 export const line = inject('line');
 export const kitBins = {
@@ -96,6 +97,35 @@ export class Project {
     return succeed(this.kit('generate', ...args));
   }
 
+  /** Runs drizzle-kit in a terminal, and types `keys` at each of its prompts. */
+  interact(keys, ...args) {
+    return inTerminal(process.execPath, [kitBins[this.line], ...args], { cwd: this.dir, env: userEnv }, keys);
+  }
+
+  /** Generates, answering "renamed" to every question. */
+  generateRename() {
+    return succeed(this.interact(KEYS.second, 'generate'));
+  }
+
+  /** The findings of `check`, whose exit code must agree with them. */
+  async check(...args) {
+    const { status, stdout, output } = await this.stamps('check', '--json', ...args);
+    const { findings } = JSON.parse(stdout);
+    expect(status, output).toBe(findings?.length === 0 ? 0 : 1);
+    return findings;
+  }
+
+  /** Applies pending migrations, and expects `check --db` to be clean. The config must name the database. */
+  async expectClean(db) {
+    await this.migrate(db);
+    expect(await this.check('--db')).toEqual([]);
+  }
+
+  remove(path) {
+    rmSync(join(this.dir, path), { recursive: true });
+    return this;
+  }
+
   migrate(db, out = 'drizzle') {
     return migrate(db, { migrationsFolder: join(this.dir, out) });
   }
@@ -125,6 +155,20 @@ export class Project {
     const paths = globSync('**', { cwd: join(this.dir, out), onlyFiles: false, dot: true });
     return Object.fromEntries(paths.map((path) => [path, path.endsWith('/') ? '' : this.read(join(out, path))]));
   }
+}
+
+/** A project with a database of its own, which its config names. */
+export async function withDatabase(schema, config = {}) {
+  const db = await createDatabase();
+  return { db, project: new Project(schema, { url: db.url, ...config }) };
+}
+
+/** The same, generated and migrated. */
+export async function deployed(schema, config) {
+  const { db, project } = await withDatabase(schema, config);
+  await project.generate();
+  await project.migrate(db);
+  return { db, project };
 }
 
 /** A project whose schema is a file of test/fixtures, so that a test can also import its tables. */

@@ -1,0 +1,32 @@
+import type { DbObject, Dialect } from '../model/dialect.js';
+import type { SqlRenderer } from '../model/drizzle-internals.js';
+import { invalidDeclaration, readTable, type TableModel, tableKey } from '../model/table.js';
+import { postgresql } from '../pg/dialect.js';
+import { holdsMarker } from './blocks.js';
+import type { DialectName } from './config.js';
+
+/** A user's tables, and what they want in the database. */
+export interface Schema {
+  dialect: Dialect;
+  tables: TableModel[];
+  wanted: DbObject[];
+}
+
+/** The dialects by drizzle-kit's names for them. */
+export const DIALECTS: Record<DialectName, Dialect> = { postgresql };
+
+/** Reads the tables among a schema's exports: each once, in an order that depends on neither files nor locale. */
+export function readSchema(exports: unknown[], dialect: Dialect, renderer: SqlRenderer): Schema {
+  const tables = [...new Set(exports.filter(dialect.isTable))]
+    .map((table) => readTable(table, renderer))
+    .sort((a, b) => (tableKey(a) < tableKey(b) ? -1 : 1));
+  const wanted = dialect.wantedObjects(tables);
+  const unsafe = wanted.find(({ create }) => create.some(holdsMarker));
+  if (unsafe) {
+    throw invalidDeclaration(
+      unsafe.id,
+      `the SQL of ${unsafe.id.name} holds a marker at which migrations are split ("--> statement-breakpoint" or "-- drizzle-stamps"). Pass such text as a value, or remove it.`,
+    );
+  }
+  return { dialect, tables, wanted };
+}

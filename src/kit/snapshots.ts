@@ -1,0 +1,49 @@
+// The one thing that we ask of drizzle-kit's snapshots: which type a column had.
+import { existsSync } from 'node:fs';
+import type { PreviousType } from '../model/dialect.js';
+import { type Migration, readJson } from './migrations.js';
+
+type Row = Partial<Record<'entityType' | 'schema' | 'table' | 'name' | 'type', string>>;
+type Path = (string | undefined)[];
+
+interface Snapshot {
+  /** Drizzle 0.x: the whole schema. */
+  tables?: Record<string, { columns: Record<string, Row> }>;
+  /** Drizzle 1.x: the whole schema in the first snapshot, and what changed in later ones. */
+  ddl?: Row[];
+  deltas?: { op: string; key?: string; set?: Row; row?: Row }[];
+}
+
+/** Looks up column types as they are after `migrations`. */
+export function typesAfter(migrations: Migration[]): PreviousType {
+  return ({ schema = 'public', table }, column) => {
+    let path: Path = [schema, table, column];
+    const isTheColumn = (row: Row | undefined): boolean =>
+      row?.entityType === 'columns' && startsWith(path, [row.schema, row.table, row.name]);
+
+    for (const { snapshot } of migrations.toReversed()) {
+      if (!existsSync(snapshot)) continue;
+      const { tables, ddl, deltas = [] } = readJson<Snapshot>(snapshot);
+      if (tables) return tables[`${schema}.${table}`]?.columns[column]?.type;
+      if (ddl) return ddl.find(isTheColumn)?.type;
+
+      for (const { op, key = '', set = {}, row } of deltas.toReversed()) {
+        if (isTheColumn(row)) return row?.type;
+        const [kind = '', json = '[]'] = key.split('\0');
+        if (!['schemas', 'tables', 'columns'].includes(kind)) continue;
+        const before: Path = [JSON.parse(json)].flat().filter(Boolean);
+        const after = before.map(
+          (part, index) => (index === before.length - 1 ? set.name : [set.schema, set.table][index]) ?? part,
+        );
+        if (op === 'drop' || !startsWith(path, after)) continue;
+        if (kind === 'columns' && set.type) return set.type;
+        path = [...before, ...path.slice(before.length)];
+      }
+    }
+    return undefined;
+  };
+}
+
+function startsWith(path: Path, start: Path): boolean {
+  return start.every((part, index) => path[index] === part);
+}

@@ -1,0 +1,127 @@
+import { join } from 'node:path';
+import { PGlite } from '@electric-sql/pglite';
+import { sql } from 'drizzle-orm';
+import { integer, pgTable } from 'drizzle-orm/pg-core';
+import { installTriggers } from 'drizzle-stamps/kit';
+import { auditColumns, trigger } from 'drizzle-stamps/pg';
+import { expect, test } from 'vitest';
+import { catalogOf, createDatabase, failure } from '../support/database.js';
+import { drivers } from '../support/drivers.js';
+import { expectStamping, line, Project, posts, succeed, withDatabase } from '../support/project.js';
+import { KEYS } from '../support/terminal.js';
+
+test('push installs, updates and removes triggers, also where they would block it', async () => {
+  const { db, project } = await withDatabase(posts());
+  for (const schema of [posts(), posts(`{ precision: 3, clock: 'statement' }`)]) {
+    await succeed(project.schema(schema).kit('push', '--force'));
+    await expectStamping(db, 'posts');
+    expect(await project.check('--db')).toEqual([]);
+  }
+  await succeed(
+    project.schema(posts(`{ precision: 3, clock: 'statement', updatedAt: 'changed' }`)).interact(KEYS.second, 'push'),
+  );
+  await expectStamping(db, 'posts', { updated: 'changed' });
+
+  await succeed(project.schema(`export const posts = pgTable('posts', { id: integer() });`).kit('push', '--force'));
+  expect(await catalogOf(db)).toEqual(['posts id integer f']);
+  expect(project.folder()).toBeNull();
+});
+
+test('a second push changes nothing', async () => {
+  const columns = `a: utcTimestamp().defaultNow(), b: utcTimestamp({ withTimezone: false }).defaultNow(), c: utcTimestamp({ precision: 3 }),
+    d: utcTimestamp().array(), e: utcTimestamp({ withTimezone: false }).default('2024-01-02T03:04:05.12Z')`;
+  const { project } = await withDatabase(
+    posts(`{ precision: 3 }`, columns) + posts(`{ clock: 'wall' }`).replaceAll('posts', 'other'),
+  );
+  await succeed(project.kit('push'));
+  expect((await succeed(project.kit('push', '--verbose'))).stdout).toMatch(
+    /No changes detected.*triggers are up to date/s,
+  );
+});
+
+test('a declined, cancelled or failed push installs nothing and loses nothing', async () => {
+  const { db, project } = await withDatabase(posts());
+  await succeed(project.kit('push'));
+  await db.query(`insert into posts (id) values (1), (1)`);
+  const before = await catalogOf(db);
+
+  project.schema(posts('{ updatedAt: false }'));
+  expect(await project.interact(KEYS.first, 'push')).toMatchObject({ status: 0, prompts: 1 });
+  expect(await catalogOf(db)).toEqual(before);
+  expect((await project.interact(KEYS.interrupt, 'push')).status).not.toBe(0);
+  expect(await catalogOf(db)).toEqual(before);
+
+  project.schema(`export const posts = pgTable('posts', { id: integer(), title: text(), ...auditColumns({ triggers: false }) },
+    (t) => [pg.uniqueIndex('duplicated').on(t.id)]);`);
+  expect(await project.kit('push')).toMatchObject({ status: 1, stderr: expect.stringContaining('did not go through') });
+  expect(await catalogOf(db)).toEqual(before);
+});
+
+test('push renames a table and drops a schema without leaving a function', async () => {
+  const inSchema = `export const s = pgSchema('s'); export const t = s.table('t', { id: integer(), ...auditColumns() });`;
+  const { db, project } = await withDatabase(posts() + inSchema, { schemaFilter: ['public', 's'] });
+  await succeed(project.kit('push'));
+  await succeed(project.schema(posts()).interact(KEYS.second, 'push'));
+  await succeed(project.schema(posts().replace(`'posts'`, `'articles'`)).interact(KEYS.second, 'push'));
+  await expectStamping(db, 'articles');
+  expect(await db.query(`select proname from pg_proc where proname like 'stamps%'`)).toEqual([
+    { proname: expect.stringContaining('articles') },
+  ]);
+});
+
+test('push says which tables its filters left out', async () => {
+  const { db, project } = await withDatabase(
+    `${posts()} export const t = pgSchema('s').table('t', { ...auditColumns() });`,
+    { schemaFilter: ['public'] },
+  );
+  expect((await succeed(project.kit('push'))).stdout).toContain('skipped, as push left it out: s.t');
+  await expectStamping(db, 'posts');
+});
+
+test('push and check --db work on a PGlite folder', async () => {
+  const project = new Project(posts(), { driver: 'pglite', url: './data' });
+  await succeed(project.kit('push'));
+  expect(await project.check('--db')).toEqual([]);
+  const client = new PGlite(join(project.dir, 'data'));
+  await expectStamping({ query: async (text) => (await client.query(text)).rows }, 'posts').finally(() =>
+    client.close(),
+  );
+});
+
+const table = pgTable('posts', { id: integer(), ...auditColumns() });
+const bare = new Project(posts(), { wrap: false });
+await bare.generate();
+
+test.each(Object.keys(drivers))('installTriggers works on %s, and twice', async (driver) => {
+  const db = await drivers[driver](bare);
+  const query = async (text) => {
+    const result = await db.execute(sql.raw(text));
+    return [...(result.rows ?? result)];
+  };
+  await installTriggers(db, { table, notATable: 1 });
+  const installed = await query('select xmin::text from pg_trigger');
+  await installTriggers(db, { table });
+  expect(await query('select xmin::text from pg_trigger')).toEqual(installed);
+  await expectStamping({ query }, 'posts');
+});
+
+test('installTriggers is all or nothing', async () => {
+  const db = await createDatabase();
+  await bare.migrate(db);
+  const before = await catalogOf(db);
+  const absent = pgTable('zzz', { ...auditColumns() });
+  expect((await failure(installTriggers(db, { table, absent }))).message).toContain(
+    'zzz, stamps_on_update: its table does not exist',
+  );
+  expect((await failure(installTriggers(db, {}))).code).toBe('INVALID_OPTION');
+  expect(await catalogOf(db)).toEqual(before);
+});
+
+test.runIf(line === '0.x')("installTriggers uses the database's casing", async () => {
+  const db = await createDatabase({ casing: 'snake_case' });
+  const cased = pgTable('cased', { viewCount: integer() });
+  trigger(cased, 'seven', { timing: 'before', events: ['insert'], body: ({ NEW }) => sql`${NEW.viewCount} := 7` });
+  await db.query('create table cased (view_count int)');
+  await installTriggers(db, { cased });
+  expect(await db.insert(cased).values({}).returning()).toEqual([{ viewCount: 7 }]);
+});
