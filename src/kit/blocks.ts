@@ -18,8 +18,8 @@ const END = '-- drizzle-stamps end';
 const MARKER = /^[ \t]*-- drizzle-stamps (?:end[ \t]*$|v\d+ .*)/gm;
 const HEADER = /^-- drizzle-stamps v1 (create|drop) (\{.*\})$/;
 
-/** Puts drop blocks before `sql` and create blocks after it. */
-export function surround(sql: string, blocks: Block[], breakpoints: boolean): string {
+/** Puts drop blocks before `statements` and create blocks after them. */
+export function surround(statements: string[], blocks: Block[], breakpoints: boolean): string {
   const separator = breakpoints ? `\n${BREAKPOINT}\n` : '\n';
   const section = (action: Block['action']): string => {
     const written = blocks
@@ -27,7 +27,7 @@ export function surround(sql: string, blocks: Block[], breakpoints: boolean): st
       .map((block) => `${header(block)}\n${block.statements.join(separator)}`);
     return written.length === 0 ? '' : `${written.join(`${separator}\n`)}\n${END}`;
   };
-  return `${[section('drop'), sql.trim(), section('create')].filter(Boolean).join(`${separator}\n`)}\n`;
+  return `${[section('drop'), ...statements.map((sql) => sql.trim()), section('create')].filter(Boolean).join(`${separator}\n`)}\n`;
 }
 
 /** Splits a migration into its parts, in order. */

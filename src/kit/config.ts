@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { checkOptions, either, flag, nested, someText } from '../model/options.js';
+import { checkOptions, either, flag, listOf, shaped, someText } from '../model/options.js';
 import { StampsError, show } from '../time/errors.js';
 
 /** The part of drizzle-kit's config that concerns us. */
@@ -44,13 +44,9 @@ export function outFolder(config: KitConfig): string {
 
 /** A copy of the config that carries our options where drizzle-kit does not look. */
 export function withOptions<Config extends KitConfig>(config: Config, options: StampsOptions): Config {
-  checkOptions('withStamps()', options, { requireAudit: either(flag, { ...nested, expected: '{ except }' }) });
+  checkOptions('withStamps()', options, { requireAudit: either(flag, shaped('{ except }')) });
   if (typeof options.requireAudit === 'object') {
-    const except = {
-      expected: 'an array of table names',
-      accepts: (value: unknown) => Array.isArray(value) && value.every(someText.accepts),
-    };
-    checkOptions('withStamps(), requireAudit', options.requireAudit, { except }, ['except']);
+    checkOptions('withStamps(), requireAudit', options.requireAudit, { except: listOf(someText, 0) }, ['except']);
   }
   return { ...config, [OPTIONS]: { ...optionsOf(config), ...options } };
 }

@@ -1,10 +1,11 @@
-import { type SQL, sql } from 'drizzle-orm';
+import { sql } from 'drizzle-orm';
 import type { Query } from '../model/dialect.js';
+import { type Executor, rowsOf } from '../model/drizzle-internals.js';
 import { messageOf, StampsError } from '../time/errors.js';
 
 /** A Drizzle database or transaction, on any driver that has transactions. */
 export interface Database {
-  transaction<T>(work: (tx: { execute(query: SQL): PromiseLike<unknown> }) => Promise<T>): Promise<T>;
+  transaction<T>(work: (tx: Executor) => Promise<T>): Promise<T>;
 }
 
 /** Runs plain SQL in one transaction. What the database or its driver refuses becomes one of our errors. */
@@ -21,8 +22,4 @@ export async function inTransaction<T>(db: Database, work: (query: Query) => Pro
       { cause: error },
     );
   }
-}
-
-function rowsOf(result: unknown): Record<string, unknown>[] {
-  return Array.isArray(result) ? result : (result as { rows: Record<string, unknown>[] }).rows;
 }

@@ -33,16 +33,16 @@ export function finishGenerate(
 
   const created = newMigration(out, known);
   const original = created ? readText(created.file) : '';
-  const sql = dialect.pinConversions(original, tables, typesAfter(earlier));
+  const { sql, after } = dialect.adjust(original, tables, typesAfter(earlier));
   const blocks = plan(replay(earlier, dialect).recorded, wanted, dialect.changesIn(original), dialect);
   if (blocks.length === 0 && sql === original) return undefined;
 
   const { file } = created ?? createEmptyMigration(run, out, known);
-  writeFileSync(`${file}.tmp`, surround(sql, blocks, config.breakpoints ?? true));
+  writeFileSync(`${file}.tmp`, surround([sql, ...after], blocks, config.breakpoints ?? true));
   renameSync(`${file}.tmp`, file);
 
   const drops = blocks.filter(({ action }) => action === 'drop').length;
-  return `${blocks.length - drops} to create, ${drops} to drop${sql === original ? '' : ', time zones converted'}, written to ${relative('.', file)}`;
+  return `${blocks.length - drops} to create, ${drops} to drop${sql === original ? '' : ', existing rows taken care of'}, written to ${relative('.', file)}`;
 }
 
 function newMigration(out: string, known: string[]): Migration | undefined {

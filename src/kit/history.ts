@@ -8,8 +8,6 @@ export interface RecordedObject extends PlacedObject {
   hash: string;
   /** The statements that created it; none if it may be gone. */
   statements: string[];
-  /** Something happened to it behind our back, so it must be made anew even if the schema still wants the same. */
-  stale: boolean;
 }
 
 /** Recorded objects by {@link objectKey}, in the order of their creation. */
@@ -22,7 +20,7 @@ export function objectKey({ kind, schema, table, name }: ObjectId): string {
 
 /** An object that is still where it was created. */
 export function placed(id: ObjectId): PlacedObject {
-  return { id, table: { schema: id.schema, table: id.table }, home: id.schema };
+  return { id, table: { schema: id.schema, table: id.table }, home: id.schema, stale: false };
 }
 
 /**
@@ -56,9 +54,12 @@ export function replay(migrations: Migration[], dialect: Dialect): { recorded: R
 /** Whether a change breaks an object, removes it, or is refused while it exists. When in doubt, it does. */
 export function disturbs(change: SchemaChange, object: RecordedObject): boolean {
   if (change.type === 'renameSchema') return change.from === object.table.schema || change.from === object.home;
-  if (change.type === 'createTable') return false;
+  if (change.type === 'createTable' || change.type === 'addColumn') return false;
   if (change.table.table !== object.table.table || change.table.schema !== object.table.schema) return false;
-  return !('column' in change) || mentions(object.statements.join('\n'), change.column);
+  if (!('column' in change)) return true;
+  if (object.id.kind === 'comment')
+    return change.type !== 'retypeColumn' && change.column === (object.column ?? object.id.name);
+  return mentions(object.statements.join('\n'), change.column);
 }
 
 function applyBlock(recorded: Recorded, { action, id, hash, statements }: Block): void {
@@ -78,6 +79,7 @@ function applyBlock(recorded: Recorded, { action, id, hash, statements }: Block)
 function follow(change: SchemaChange, object: RecordedObject): void {
   object.stale = true;
   if (change.type === 'dropTable') object.statements = [];
+  if (change.type === 'renameColumn') object.column = change.to;
   if (change.type === 'renameTable') object.table = change.to;
   if (change.type === 'renameSchema') {
     if (object.table.schema === change.from) object.table = { ...object.table, schema: change.to };
@@ -94,7 +96,9 @@ function trackGone(change: SchemaChange, gone: Map<string, TableRef>): void {
 
 function refuseBlocked(change: SchemaChange, disturbed: RecordedObject[], dialect: Dialect, file: string): void {
   if (!('statement' in change) || /CASCADE\s*;?$/i.test(change.statement)) return;
-  const blocker = disturbed.find(({ statements }) => dialect.pinsColumn(statements.join('\n'), change.column));
+  const blocker = disturbed.find(
+    ({ id, statements }) => id.kind === 'trigger' && dialect.pinsColumn(statements.join('\n'), change.column),
+  );
   if (!blocker) return;
   throw invalidMigrations(
     file,

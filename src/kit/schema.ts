@@ -1,3 +1,4 @@
+import { describeTable } from '../model/described.js';
 import type { DbObject, Dialect } from '../model/dialect.js';
 import type { SqlRenderer } from '../model/drizzle-internals.js';
 import { invalidDeclaration, readTable, type TableModel, tableKey } from '../model/table.js';
@@ -20,6 +21,8 @@ export function readSchema(exports: unknown[], dialect: Dialect, renderer: SqlRe
   const tables = [...new Set(exports.filter(dialect.isTable))]
     .map((table) => readTable(table, renderer))
     .sort((a, b) => (tableKey(a) < tableKey(b) ? -1 : 1));
+  // Refuses two columns with one label now, and not at the first export.
+  for (const { source } of tables) describeTable(source);
   const wanted = dialect.wantedObjects(tables);
   const unsafe = wanted.find(({ create }) => create.some(holdsMarker));
   if (unsafe) {

@@ -1,5 +1,7 @@
+import { STORE_TABLE } from '../pg/counter-store.js';
 import { dialectName, type KitConfig, type StampsOptions, withOptions } from './config.js';
 import { runningDrizzleKit } from './drizzle-kit.js';
+import { isDrizzle0 } from './drizzle-line.js';
 import { followGenerate } from './follow-generate.js';
 import { followPush } from './follow-push.js';
 
@@ -17,5 +19,7 @@ export function withStamps<Config extends KitConfig>(config: Config, options: St
   const run = runningDrizzleKit();
   if (run?.args[0] === 'generate') followGenerate(run, config);
   if (run?.args[0] === 'push') followPush(run);
+  // Without a filter, Drizzle 1.x takes every schema for its own, and would offer to drop our counters.
+  if (run && !isDrizzle0 && !config.schemaFilter) return { ...wrapped, schemaFilter: [`!${STORE_TABLE.schema}`] };
   return wrapped;
 }

@@ -1,6 +1,7 @@
 import { StampsError, show } from '../time/errors.js';
+import { type ActorOptions, type ActorSettings, actorSettings } from './actor-options.js';
 import { type InstantOptions, type InstantSettings, instantRules, instantSettings } from './instant-options.js';
-import { checkOptions, either, flag, nested, oneOf, type Rules, someText } from './options.js';
+import { checkOptions, either, flag, listOf, oneOf, type Rules, shaped, someText } from './options.js';
 
 /** Which "now" a stamp takes: the start of the transaction, the start of the statement, or the moment of the write. */
 export type Clock = 'transaction' | 'statement' | 'wall';
@@ -14,13 +15,30 @@ export interface AuditOptions extends InstantOptions {
   createdAt?: ColumnChoice;
   /** When the row was last written. Default: `updatedAt`, stored as `updated_at`. */
   updatedAt?: ColumnChoice;
+  /** Adds `createdBy` and `updatedBy`. `true` stores them as text. */
+  actor?: boolean | ActorOptions;
+  /** With `actor`: who inserted the row. Default: `createdBy`, stored as `created_by`. */
+  createdBy?: ColumnChoice;
+  /** With `actor`: who last wrote the row. Default: `updatedBy`, stored as `updated_by`. */
+  updatedBy?: ColumnChoice;
+  /** Adds `version`: 1 on insert, and one more at each stamping. */
+  version?: true | ColumnChoice;
   /** Default: `'transaction'`. */
   clock?: Clock;
+  /** Stamps only when a value really changed. `ignore` lists the keys of columns that do not count. */
+  skipUnchanged?: boolean | { ignore: readonly string[] };
   /** `false` keeps only the defaults and the `$onUpdate` hook, for accounts that may not create triggers. */
   triggers?: boolean;
 }
 
-const DEFAULT_NAMES = { createdAt: 'created_at', updatedAt: 'updated_at' } as const;
+/** The audit columns, by default key, with their default names. */
+export const DEFAULT_NAMES = {
+  createdAt: 'created_at',
+  updatedAt: 'updated_at',
+  createdBy: 'created_by',
+  updatedBy: 'updated_by',
+  version: 'version',
+} as const;
 
 /** The job of one audit column. It is also the column's default key. */
 export type AuditRole = keyof typeof DEFAULT_NAMES;
@@ -30,71 +48,74 @@ export interface AuditSettings {
   columns: { role: AuditRole; key: string; name: string }[];
   instant: InstantSettings;
   clock: Clock;
+  actor: ActorSettings | undefined;
+  skipUnchanged: { ignore: readonly string[] } | undefined;
   triggers: boolean;
 }
 
-/** The property that holds the column of `Role`, or `never` if the options leave it out. */
-export type KeyFor<Options, Role extends AuditRole> = Options extends { [Key in Role]: infer Choice }
-  ? Choice extends false
-    ? never
-    : Choice extends { key: infer Key extends string }
-      ? Key
-      : Role
-  : Role;
-
-/** The database name of the column of `Role`. */
-export type NameFor<Options, Role extends AuditRole> = Options extends {
-  [Key in Role]: (infer Name extends string) | { name: infer Name extends string };
-}
-  ? Name
-  : (typeof DEFAULT_NAMES)[Role];
-
-/** Makes a misspelt option a type error, which a generic parameter alone does not. */
-export type Exactly<Given, Allowed> = Given & Record<Exclude<keyof Given, keyof Allowed>, never>;
-
 const OWNER = 'auditColumns()';
-const choice = either(someText, { ...nested, expected: '{ key, name }' }, { ...oneOf(false), expected: 'false' });
-const rules: Rules<AuditOptions> = {
+const choice = either(someText, shaped('{ key, name }'), oneOf(false));
+
+/** The rules for {@link AuditOptions}. */
+export const auditRules: Rules<AuditOptions> = {
   createdAt: choice,
   updatedAt: choice,
+  actor: either(flag, shaped('{ type, references, onDelete, required, expression }')),
+  createdBy: choice,
+  updatedBy: choice,
+  version: either(oneOf(true), choice),
   clock: oneOf('transaction', 'statement', 'wall'),
+  skipUnchanged: either(flag, shaped('{ ignore }')),
   triggers: flag,
   ...instantRules,
 };
 
 /** Checks the options of `auditColumns()` and fills in their defaults. */
 export function auditSettings(options: AuditOptions): AuditSettings {
-  checkOptions(OWNER, options, rules);
-  const roles: AuditRole[] = ['createdAt', 'updatedAt'];
-  const columns = roles.flatMap((role) => chosenColumn(role, options[role]));
-  if (columns.length === 0) {
-    throw new StampsError('INVALID_OPTION', `${OWNER}: every column is left out. Keep one, or remove the call.`);
+  checkOptions(OWNER, options, auditRules);
+  const { clock = 'transaction', triggers = true, skipUnchanged } = options;
+  if (typeof skipUnchanged === 'object') {
+    checkOptions(`${OWNER}, skipUnchanged`, skipUnchanged, { ignore: listOf(someText, 0) }, ['ignore']);
   }
-  refuseRepeats(columns, 'key');
-  refuseRepeats(columns, 'name');
+  const actor = options.actor ? actorSettings(OWNER, options.actor) : undefined;
+  if (!triggers && (skipUnchanged || actor?.required)) {
+    refuse(`${skipUnchanged ? 'skipUnchanged' : 'actor.required'} needs a trigger. Remove it, or triggers: false`);
+  }
   return {
-    columns,
+    columns: chosenColumns(options),
     instant: instantSettings(OWNER, options),
-    clock: options.clock ?? 'transaction',
-    triggers: options.triggers ?? true,
+    clock,
+    actor,
+    skipUnchanged: skipUnchanged === true ? { ignore: [] } : skipUnchanged || undefined,
+    triggers,
   };
 }
 
-function chosenColumn(role: AuditRole, chosen: ColumnChoice = {}): AuditSettings['columns'] {
-  if (chosen === false) return [];
-  const names = typeof chosen === 'string' ? { name: chosen } : chosen;
-  checkOptions(`${OWNER}, ${role}`, names, { key: someText, name: someText });
-  return [{ role, key: names.key ?? role, name: names.name ?? DEFAULT_NAMES[role] }];
-}
+function chosenColumns(options: AuditOptions): AuditSettings['columns'] {
+  const { actor, createdAt, updatedAt, createdBy, updatedBy, version = false } = options;
+  if (!actor && (createdBy || updatedBy)) refuse('createdBy and updatedBy need the option actor. Add actor: true');
+  if (actor && createdBy === false && updatedBy === false) refuse('actor has no column. Keep one, or remove actor');
 
-function refuseRepeats(columns: AuditSettings['columns'], part: 'key' | 'name'): void {
-  for (const column of columns) {
-    const first = columns.find((other) => other[part] === column[part]);
-    if (first && first !== column) {
-      throw new StampsError(
-        'INVALID_OPTION',
-        `${OWNER}: ${first.role} and ${column.role} both have the ${part} ${show(column[part])}. Rename one of them.`,
-      );
+  const choices = { createdAt, updatedAt, ...(actor && { createdBy, updatedBy }), version };
+  const columns = (Object.keys(choices) as AuditRole[]).flatMap((role) => {
+    const chosen = choices[role] ?? true;
+    if (chosen === false) return [];
+    const names = chosen === true ? {} : typeof chosen === 'string' ? { name: chosen } : chosen;
+    checkOptions(`${OWNER}, ${role}`, names, { key: someText, name: someText });
+    return [{ role, key: names.key ?? role, name: names.name ?? DEFAULT_NAMES[role] }];
+  });
+
+  if (columns.length === 0) refuse('every column is left out. Keep one, or remove the call');
+  for (const part of ['key', 'name'] as const) {
+    for (const column of columns) {
+      const twin = columns.find((other) => other !== column && other[part] === column[part]);
+      if (twin)
+        refuse(`${column.role} and ${twin.role} both have the ${part} ${show(column[part])}. Rename one of them`);
     }
   }
+  return columns;
+}
+
+function refuse(problem: string): never {
+  throw new StampsError('INVALID_OPTION', `${OWNER}: ${problem}.`);
 }

@@ -1,17 +1,22 @@
 import type { Column, Table } from 'drizzle-orm';
 import type { AuditRole, AuditSettings } from './audit-options.js';
+import type { CounterOptions } from './counter.js';
+import type { Description } from './described.js';
 import { configsOf, insideBuilder } from './drizzle-internals.js';
 import type { InstantSettings } from './instant-options.js';
+import type { ParentDeclaration } from './touch-parent.js';
 import type { TriggerDeclaration } from './trigger.js';
 
 /** What our helpers have said about one column. */
 export interface ColumnDeclarations {
   instant?: InstantSettings;
   audit?: { role: AuditRole; settings: AuditSettings };
+  counter?: Required<CounterOptions>;
+  described?: Description;
 }
 
 /** Something that was declared beside a table. */
-export type TableDeclaration = TriggerDeclaration;
+export type TableDeclaration = TriggerDeclaration | ParentDeclaration;
 
 // A registered symbol, because schema files and the generate step may load different copies of this package.
 const DECLARED = Symbol.for('drizzle-stamps.declared');

@@ -4,7 +4,7 @@ import { type TableModel, type TableRef, tableLabel } from './table.js';
 
 /** Names something that we put into a database. Migration headers store it, and it is enough to drop the object. */
 export interface ObjectId extends TableRef {
-  kind: 'trigger';
+  kind: 'trigger' | 'comment';
   name: string;
   /** The function that a trigger runs, where the dialect has one. It lives and dies with its trigger. */
   function?: string;
@@ -23,6 +23,10 @@ export interface PlacedObject {
   table: TableRef;
   /** The schema that it was created in, under that schema's present name. */
   home: string | undefined;
+  /** The present name of a comment's column, if such a migration renamed it. */
+  column?: string;
+  /** Something happened to it behind our back, so it must be made anew even if the schema still wants the same. */
+  stale: boolean;
 }
 
 /** What a statement of drizzle-kit's does, as far as it can affect our objects. */
@@ -31,7 +35,7 @@ export type SchemaChange =
   | { type: 'renameTable'; table: TableRef; to: TableRef }
   | { type: 'createTable' | 'dropTable'; table: TableRef }
   | { type: 'renameColumn'; table: TableRef; column: string; to: string }
-  | { type: 'dropColumn'; table: TableRef; column: string; statement: string }
+  | { type: 'addColumn' | 'dropColumn'; table: TableRef; column: string; statement: string }
   | { type: 'retypeColumn'; table: TableRef; column: string; statement: string; to: string };
 
 /** The type that a column had before a migration, if drizzle-kit's snapshots tell. */
@@ -66,9 +70,9 @@ export interface Dialect {
   changesIn(sql: string): SchemaChange[];
   /** Whether the object made by `sql` makes the database refuse to drop or retype the column. */
   pinsColumn(sql: string, column: string): boolean;
-  /** Makes a new migration's type changes independent of the session's time zone, or refuses them. */
-  pinConversions(sql: string, tables: TableModel[], previousType: PreviousType): string;
-  /** The columns for which an existing migration lacks that. */
+  /** Mends what in a new migration would shift values or fail on existing rows. `after` goes at its end. */
+  adjust(sql: string, tables: TableModel[], previousType: PreviousType): { sql: string; after: string[] };
+  /** The columns that an existing migration converts in the session's time zone. */
   unpinnedConversions(sql: string, tables: TableModel[], previousType: PreviousType): string[];
   /** Reads the catalog and writes nothing. `formerTables` have left the schema but still belong to the project. */
   findDrift(query: Query, tables: TableModel[], formerTables: TableRef[]): Promise<Drift[]>;

@@ -1,10 +1,11 @@
 // Every reach into the parts of Drizzle that its types hide.
-import type { Column, SQL, Table } from 'drizzle-orm';
+import { type Column, getTableColumns, type SQL, type Table } from 'drizzle-orm';
 
 /** The settings that a builder collects and hands on, as the same object, to its column. */
 export interface ColumnConfig {
   name: string;
   default: unknown;
+  hasDefault: boolean;
   customTypeParams: object;
   [key: symbol]: unknown;
 }
@@ -18,6 +19,11 @@ export interface Builder {
   default(value: SQL): unknown;
 }
 
+/** Whether a value is a column builder, as opposed to a table's finished column. */
+export function isBuilder(value: unknown): boolean {
+  return typeof (value as Partial<Builder> | undefined)?.build === 'function';
+}
+
 /** Opens a column builder. */
 export function insideBuilder(builder: object): Builder {
   return builder as Builder;
@@ -29,9 +35,25 @@ export function configsOf(column: Column): ColumnConfig[] {
   return baseColumn ? [...configsOf(baseColumn), config] : [config];
 }
 
+/** The table's own column for one of the copies that its extra config is given. */
+export function originalColumn(copy: object): Column {
+  const column = copy as Column & { table: Table };
+  return Object.values(getTableColumns(column.table)).find(({ name }) => name === column.name) ?? column;
+}
+
 /** One of Drizzle's dialect objects, such as `PgDialect`. */
 export interface SqlRenderer {
   sqlToQuery(sql: SQL): { sql: string; params: unknown[] };
+}
+
+/** A Drizzle database or transaction, on any driver. */
+export interface Executor {
+  execute(query: SQL): PromiseLike<unknown>;
+}
+
+/** The rows of what `execute` gave. Some drivers return them bare, and others in a result object. */
+export function rowsOf(result: unknown): Record<string, unknown>[] {
+  return Array.isArray(result) ? result : (result as { rows: Record<string, unknown>[] }).rows;
 }
 
 /** The dialect object of a Drizzle database, which carries its `casing`. */

@@ -13,7 +13,8 @@ export type Rules<T> = { [Key in keyof T]-?: Rule };
 
 /** Accepts exactly the given values. */
 export function oneOf(...values: unknown[]): Rule {
-  return { expected: `one of ${values.map(show).join(', ')}`, accepts: (value) => values.includes(value) };
+  const listed = values.map(show).join(', ');
+  return { expected: values.length > 1 ? `one of ${listed}` : listed, accepts: (value) => values.includes(value) };
 }
 
 /** Accepts what any of the rules accepts. */
@@ -24,12 +25,17 @@ export function either(...rules: Rule[]): Rule {
   };
 }
 
-/** Accepts an array that is not empty and whose items all pass `item`. */
-export function listOf(item: Rule): Rule {
+/** Accepts an array of at least `fewest` items, which all pass `item`. */
+export function listOf(item: Rule, fewest: 0 | 1 = 1): Rule {
   return {
-    expected: `a non-empty array in which each item is ${item.expected}`,
-    accepts: (value) => Array.isArray(value) && value.length > 0 && value.every((entry) => item.accepts(entry)),
+    expected: `${fewest ? 'a non-empty array' : 'an array'} in which each item is ${item.expected}`,
+    accepts: (value) => Array.isArray(value) && value.length >= fewest && value.every((entry) => item.accepts(entry)),
   };
+}
+
+/** Accepts a function. */
+export function someFunction(example: string): Rule {
+  return { expected: `a function, such as ${example}`, accepts: (value) => typeof value === 'function' };
 }
 
 /** Accepts `true` and `false`. */
@@ -45,7 +51,9 @@ export const someText: Rule = {
 export const someColumn: Rule = { expected: 'a column', accepts: (value) => is(value, Column) };
 
 /** Accepts a plain object. Check its contents with another {@link checkOptions}. */
-export const nested: Rule = { expected: 'an object of options', accepts: (value) => typeTag(value) === 'Object' };
+export function shaped(expected: string): Rule {
+  return { expected, accepts: (value) => typeTag(value) === 'Object' };
+}
 
 /** Refuses unknown options and wrong values. Types do not: drizzle-kit loads schema files without checking them. */
 export function checkOptions<T extends object>(
@@ -57,7 +65,7 @@ export function checkOptions<T extends object>(
   const refuse = (problem: string): never => {
     throw new StampsError('INVALID_OPTION', `${owner}: ${problem}.`);
   };
-  if (!nested.accepts(options)) refuse(`expected an object of options, not ${show(options)}`);
+  if (typeTag(options) !== 'Object') refuse(`expected an object of options, not ${show(options)}`);
   const known = Object.keys(rules) as (keyof T & string)[];
   for (const key of Object.keys(options)) {
     if (!Object.hasOwn(rules, key)) refuse(`there is no option ${show(key)}. The options are ${known.join(', ')}`);

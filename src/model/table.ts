@@ -1,5 +1,5 @@
 import { type Column, getTableColumns, getTableName, type Table } from 'drizzle-orm';
-import { StampsError } from '../time/errors.js';
+import { StampsError, show } from '../time/errors.js';
 import type { AuditRole, AuditSettings } from './audit-options.js';
 import { type ColumnDeclarations, declaredOnColumn, declaredOnTable, type TableDeclaration } from './declarations.js';
 import { columnName, type SqlRenderer, schemaOf } from './drizzle-internals.js';
@@ -48,6 +48,29 @@ export function readTable(source: Table, renderer: SqlRenderer): TableModel {
     source,
     renderer,
   };
+}
+
+/** Whether an update leaves a mark on the table's rows. */
+export function isStampable(table: TableModel): table is TableModel & { audit: AuditModel } {
+  return Boolean(table.audit?.updatedAt ?? table.audit?.updatedBy ?? table.audit?.version);
+}
+
+/** The columns whose change alone is no change to `skipUnchanged`. Generated ones have no new value yet in a trigger. */
+export function uncountedColumns(table: TableModel): ColumnModel[] {
+  const ignored = (table.audit?.settings.skipUnchanged?.ignore ?? []).map((key) => {
+    const column = columnByKey(table, key, 'skipUnchanged.ignore');
+    if (column.audit) throw invalidDeclaration(table, `skipUnchanged.ignore names the audit column ${key}. Remove it.`);
+    return column;
+  });
+  return table.columns.filter((column) => ignored.includes(column) || column.source.generated);
+}
+
+/** The column that an `option` names by its key. */
+export function columnByKey(table: TableModel, key: string, option: string): ColumnModel {
+  const column = table.columns.find((candidate) => candidate.key === key);
+  if (column) return column;
+  const keys = table.columns.map((candidate) => candidate.key).join(', ');
+  throw invalidDeclaration(table, `${option} names ${show(key)}, which is not a column. Use one of the keys ${keys}.`);
 }
 
 /** `posts` or `blog.posts`, for messages. */

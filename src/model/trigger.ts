@@ -1,7 +1,7 @@
 import { type Column, getTableName, is, SQL, Table } from 'drizzle-orm';
 import { StampsError, show } from '../time/errors.js';
 import { declareOnTable } from './declarations.js';
-import { checkOptions, listOf, nested, oneOf, type Rule, type Rules, someColumn, someText } from './options.js';
+import { checkOptions, listOf, oneOf, type Rule, type Rules, shaped, someColumn, someText } from './options.js';
 
 /** A kind of write that fires a trigger. */
 export type TriggerEvent = 'insert' | 'update' | 'delete' | 'truncate';
@@ -50,7 +50,7 @@ const rules: Rules<TriggerOptions> = {
   updateOf: listOf(someColumn),
   forEach: oneOf('row', 'statement'),
   when: code,
-  transitionTables: nested,
+  transitionTables: shaped('{ old, new }'),
   body: code,
 };
 

@@ -1,49 +1,119 @@
-import type { AuditModel } from '../model/table.js';
-import { STAMPS_OFF, storedClockSql } from './clock.js';
+import {
+  type AuditModel,
+  type ColumnModel,
+  invalidDeclaration,
+  type TableModel,
+  uncountedColumns,
+} from '../model/table.js';
+import { storedClockSql } from './clock.js';
+import { anyChanged, block, CALLER, ifForeignKeyAction, ifThen, type Line } from './plpgsql.js';
 import { quoteName } from './quote.js';
-import { block, ifThen, type TriggerSpec } from './trigger-object.js';
+import { actorSql, STAMPS_OFF, stampValues } from './stamp-values.js';
+import type { TriggerSpec } from './trigger-object.js';
+
+const KEY_TYPES = { text: /text|char/, uuid: /^uuid/, integer: /int|serial/, bigint: /int|serial/ };
 
 /** The triggers that keep a table's audit columns right. */
-export function auditTriggers(audit: AuditModel): TriggerSpec[] {
-  return audit.settings.triggers ? [...insertTrigger(audit), updateTrigger(audit)] : [];
+export function auditTriggers(table: TableModel): TriggerSpec[] {
+  const { audit } = table;
+  if (!audit) return [];
+  refuseWrongActorType(table, audit);
+  return audit.settings.triggers ? [...insertTrigger(audit), updateTrigger(table, audit)] : [];
 }
 
-/** Two defaults read the wall clock at two moments. Stamps that were given lie outside the statement, and stay. */
-function insertTrigger({ createdAt, updatedAt, settings }: AuditModel): TriggerSpec[] {
-  if (settings.clock !== 'wall' || !createdAt || !updatedAt) return [];
-  const created = `NEW.${quoteName(createdAt.name)}`;
-  const updated = `NEW.${quoteName(updatedAt.name)}`;
-  const during = `BETWEEN ${storedClockSql('statement', settings.instant)} AND ${storedClockSql('wall', settings.instant)}`;
-  const code = block(
-    ifThen(`${created} ${during}\n  AND ${updated} ${during}`, `${updated} := ${created};`),
-    'RETURN NEW;',
-  );
+/** Most tables need none: defaults do the work. */
+function insertTrigger(audit: AuditModel): TriggerSpec[] {
+  const steps = [...equalWallStamps(audit), ...fillActor(audit)];
+  if (steps.length === 0) return [];
+  const code = block([], ...steps, 'RETURN NEW;');
   return [{ purpose: 'on_insert', timing: 'BEFORE', events: ['INSERT'], forEach: 'ROW', code }];
 }
 
-function updateTrigger({ createdAt, updatedAt, settings }: AuditModel): TriggerSpec {
-  const created = createdAt && quoteName(createdAt.name);
-  const updated = updatedAt && quoteName(updatedAt.name);
-  const now = storedClockSql(settings.clock, settings.instant);
-  const wall = storedClockSql('wall', settings.instant);
-  const stamp = now === wall ? wall : `CASE WHEN OLD.${updated} > ${now} THEN ${wall} ELSE ${now} END`;
+/** Two defaults read the wall clock at two moments. Stamps that were given lie outside the statement, and stay. */
+function equalWallStamps({ createdAt, updatedAt, settings }: AuditModel): Line[] {
+  if (settings.clock !== 'wall' || !createdAt || !updatedAt) return [];
+  const [created, updated] = quoted(createdAt, updatedAt).map((column) => `NEW.${column}`);
+  const during = `BETWEEN ${storedClockSql('statement', settings.instant)} AND ${storedClockSql('wall', settings.instant)}`;
+  return [ifThen(`${created} ${during}\n  AND ${updated} ${during}`, `${updated} := ${created};`)];
+}
 
-  // Drizzle's hook has usually set the right value already, and skipping the call then saves most of the cost.
-  const needsMending = [
-    updated && `NEW.${updated} IS DISTINCT FROM ${now} OR OLD.${updated} > NEW.${updated}`,
-    created && `NEW.${created} IS DISTINCT FROM OLD.${created}`,
+/** Not a column default: adding the column would then credit all existing rows to whoever migrates. */
+function fillActor({ createdBy, updatedBy, settings: { actor } }: AuditModel): Line[] {
+  const columns = quoted(createdBy, updatedBy);
+  const last = columns.at(-1);
+  if (!actor || !last) return [];
+  const fill = columns.map((column) => `NEW.${column} := COALESCE(NEW.${column}, ${actorSql(actor)});`);
+  return [
+    ifThen(STAMPS_OFF, 'RETURN NEW;'),
+    // A row that moves to another partition arrives as an insert, but already has its last writer.
+    ifThen(`NEW.${last} IS NULL`, ...fill),
+    actor.required && requireActor(`NEW.${last}`),
   ];
+}
+
+function updateTrigger(table: TableModel, audit: AuditModel): TriggerSpec {
+  const { actor, skipUnchanged } = audit.settings;
+  const code = block(
+    [actor?.references && CALLER, skipUnchanged && 'compared record'],
+    ifThen(STAMPS_OFF, 'RETURN NEW;'),
+    // Freezing or restamping here would undo ON DELETE SET NULL, and leave a dangling key without any error.
+    actor?.references && ifForeignKeyAction(anyChanged(quoted(audit.createdBy, audit.updatedBy)), 'RETURN NEW;'),
+    ...quoted(audit.createdAt, audit.createdBy).map((column) => `NEW.${column} := OLD.${column};`),
+    ...(skipUnchanged ? stopIfUnchanged(table) : []),
+    actor?.required && requireActor(actorSql(actor)),
+    ...stampValues(audit, 'OLD').map(([column, value]) => `NEW.${column} := ${value};`),
+    'RETURN NEW;',
+  );
   return {
     purpose: 'on_update',
     timing: 'BEFORE',
     events: ['UPDATE'],
     forEach: 'ROW',
-    when: updated && now === wall ? undefined : needsMending.filter(Boolean).join('\n  OR '),
-    code: block(
-      ifThen(STAMPS_OFF, 'RETURN NEW;'),
-      created && `NEW.${created} := OLD.${created};`,
-      updated && `NEW.${updated} := ${stamp};`,
-      'RETURN NEW;',
-    ),
+    when: needsMending(audit),
+    code,
   };
+}
+
+/** `*=` compares stored bytes, so it serves json and geometry, which have no `=`, and columns added later. */
+function stopIfUnchanged(table: TableModel): Line[] {
+  return [
+    'compared := NEW;',
+    ...quoted(...uncountedColumns(table)).map((column) => `compared.${column} := OLD.${column};`),
+    ifThen('compared *= OLD', 'RETURN NEW;'),
+  ];
+}
+
+/** Drizzle's hooks have usually set the right values already, and skipping the call then saves most of the cost. */
+function needsMending({ createdAt, updatedAt, version, settings }: AuditModel): string | undefined {
+  if (settings.actor || settings.skipUnchanged || (updatedAt && settings.clock === 'wall')) return undefined;
+  const now = storedClockSql(settings.clock, settings.instant);
+  return [
+    ...quoted(updatedAt).map((column) => `NEW.${column} IS DISTINCT FROM ${now} OR OLD.${column} > NEW.${column}`),
+    ...quoted(createdAt).map((column) => `NEW.${column} IS DISTINCT FROM OLD.${column}`),
+    ...quoted(version).map((column) => `NEW.${column} IS DISTINCT FROM OLD.${column} + 1`),
+  ].join('\n  OR ');
+}
+
+function requireActor(actor: string): string {
+  return ifThen(
+    `${actor} IS NULL`,
+    "RAISE not_null_violation USING MESSAGE = format('%s: this write needs an actor', TG_TABLE_NAME),",
+    "  HINT = 'Use the tx of withActor(db, id, (tx) => ...), or SET LOCAL stamps.actor.';",
+  );
+}
+
+function refuseWrongActorType(table: TableModel, { settings: { actor } }: AuditModel): void {
+  const key = actor?.references?.()?.getSQLType();
+  // Only types that we know to differ: a domain or a custom type may well fit.
+  if (!actor || !key || KEY_TYPES[actor.type].test(key)) return;
+  const fitting = Object.entries(KEY_TYPES).find(([, pattern]) => pattern.test(key));
+  if (!fitting) return;
+  throw invalidDeclaration(
+    table,
+    `the actor is ${actor.type}, but it references a ${key}. Pass type: '${fitting[0]}'.`,
+  );
+}
+
+function quoted(...columns: (ColumnModel | undefined)[]): string[] {
+  return columns.flatMap((column) => (column ? quoteName(column.name) : []));
 }

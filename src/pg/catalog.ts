@@ -49,6 +49,7 @@ export interface CatalogColumn {
   type: string;
   generated: boolean;
   enumValues: string[];
+  comment: string | null;
 }
 
 /** A table in the database. */
@@ -70,6 +71,7 @@ const TABLES = `
     ARRAY(
       SELECT json_build_object(
         'name', attname, 'type', format_type(atttypid, atttypmod), 'generated', attgenerated <> '',
+        'comment', col_description(c.oid, attnum),
         'enumValues', ARRAY(SELECT enumlabel FROM pg_enum WHERE enumtypid IN (y.oid, y.typelem) ORDER BY enumsortorder))
       FROM pg_attribute JOIN pg_type y ON y.oid = atttypid
       WHERE attrelid = c.oid AND attnum > 0 AND NOT attisdropped

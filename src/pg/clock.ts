@@ -7,9 +7,6 @@ const FUNCTIONS: Record<Clock, string> = {
   wall: 'clock_timestamp()',
 };
 
-/** SQL that is true while stamping is switched off. */
-export const STAMPS_OFF = "current_setting('stamps.off', true) = 'on'";
-
 /** The clock's reading for a column. It is spelt as the server prints it, or `push` would see a change every time. */
 export function clockSql(clock: Clock, { withTimezone }: InstantSettings): string {
   return withTimezone ? FUNCTIONS[clock] : `timezone('utc'::text, ${FUNCTIONS[clock]})`;

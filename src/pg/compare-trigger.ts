@@ -2,7 +2,7 @@ import type { Query } from '../model/dialect.js';
 import type { Catalog, CatalogTable, CatalogTrigger } from './catalog.js';
 import { clip } from './names.js';
 import { quoteIn } from './quote.js';
-import { functionSource, type TriggerObject, type TriggerSpec } from './trigger-object.js';
+import { functionSettings, functionSource, type TriggerObject, type TriggerSpec } from './trigger-object.js';
 
 /** The bits of `pg_trigger.tgtype`. */
 export const TYPE_BITS = { ROW: 1, BEFORE: 2, INSERT: 4, DELETE: 8, UPDATE: 16, TRUNCATE: 32, AFTER: 0, STATEMENT: 0 };
@@ -18,7 +18,12 @@ export async function differenceFrom(
   const installed = catalog.findFunction(id.schema, id.function);
   if (installed?.oid !== trigger.function) return 'it runs another function';
   if (installed.source.trim() !== functionSource(spec).replaceAll('\r', '')) return "its function's body differs";
-  if (!installed.ordinary || installed.securityDefiner || installed.settings.length > 0) {
+  const settings = (list: string[]): string => list.join(';').toLowerCase();
+  if (
+    !installed.ordinary ||
+    installed.securityDefiner !== Boolean(spec.asOwner) ||
+    settings(installed.settings) !== settings(functionSettings(spec))
+  ) {
     return "its function's attributes differ";
   }
   if (trigger.enabled === 'A') return 'it also fires on logical replicas';

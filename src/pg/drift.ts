@@ -1,7 +1,9 @@
 import type { Drift, Query } from '../model/dialect.js';
 import { type TableModel, type TableRef, tableKey } from '../model/table.js';
 import { type Catalog, type CatalogTable, type CatalogTrigger, isOurs, type Named, readCatalog } from './catalog.js';
+import type { CommentObject } from './comment-object.js';
 import { differenceFrom, TYPE_BITS } from './compare-trigger.js';
+import { STORE, STORE_TABLE } from './counter-store.js';
 import { clip, clipTable } from './names.js';
 import { wantedObjects } from './objects.js';
 import { quoteIn, quoteName } from './quote.js';
@@ -13,21 +15,36 @@ export async function findDrift(query: Query, tables: TableModel[], formerTables
   const wanted = wantedObjects(tables);
   const models = new Map(tables.map((table) => [tableKey(clipTable(table)), table]));
   const drift: Drift[] = [];
-  for (const object of wanted) drift.push(...(await driftOf(object, models.get(tableKey(object.id)), catalog, query)));
+  for (const object of wanted) {
+    if ('spec' in object) drift.push(...(await triggerDrift(object, models.get(tableKey(object.id)), catalog, query)));
+    else drift.push(...commentDrift(object, catalog));
+  }
   return [
     ...drift,
-    ...orphans(wanted, [...tables, ...formerTables], catalog),
+    ...orphans(
+      wanted.filter((object) => 'spec' in object),
+      [...tables, ...formerTables],
+      catalog,
+    ),
     ...tables.flatMap((table) => doubles(table, catalog)),
   ];
 }
 
-async function driftOf(
+function commentDrift({ id, text, create }: CommentObject, catalog: Catalog): Drift[] {
+  const about = { table: id, name: id.name };
+  const column = catalog.findTable(id)?.columns.find(({ name }) => name === id.name);
+  if (!column) return [{ ...about, kind: 'missing', detail: 'the described column does not exist', fix: [] }];
+  if (column.comment === null) return [{ ...about, kind: 'missing', detail: 'it has no comment', fix: create }];
+  return column.comment === text ? [] : [{ ...about, kind: 'altered', detail: 'its comment differs', fix: create }];
+}
+
+async function triggerDrift(
   object: TriggerObject,
   model: TableModel | undefined,
   catalog: Catalog,
   query: Query,
 ): Promise<Drift[]> {
-  const { id, create } = object;
+  const { id, create, spec } = object;
   const about = { table: id, name: id.name };
   const table = catalog.findTable(id);
   if (!table) return [{ ...about, kind: 'missing', detail: 'its table does not exist', fix: [] }];
@@ -38,6 +55,9 @@ async function driftOf(
 
   const trigger = table.triggers.find(({ name }) => name === id.name);
   if (!trigger) return [{ ...about, kind: 'missing', detail: 'it is not installed', fix: create }];
+  if (spec.store && !catalog.findTable(STORE_TABLE)) {
+    return [{ ...about, kind: 'missing', detail: `${STORE} does not exist`, fix: create }];
+  }
   const difference = await differenceFrom(object, table, trigger, catalog, query);
   // Replacing a trigger also enables it.
   if (difference) return [{ ...about, kind: 'altered', detail: difference, fix: create }];
@@ -52,7 +72,7 @@ async function driftOf(
       table: refOf(where),
       name: id.name,
       detail: 'it does not fire',
-      fix: [`ALTER TABLE ${qualified(where)} ENABLE TRIGGER ${quoteName(id.name)};`],
+      fix: [`ALTER TABLE ${qualified(where)} ENABLE TRIGGER ${quoteName(id.name)};`, spec.store?.catchUp ?? []].flat(),
     }));
 }
 

@@ -1,5 +1,5 @@
 import { fingerprint } from '../model/fingerprint.js';
-import type { TableRef } from '../model/table.js';
+import { type ColumnModel, type TableModel, type TableRef, tableKey } from '../model/table.js';
 
 const MAX_BYTES = 63;
 
@@ -12,6 +12,15 @@ export function clip(name: string, bytes: number = MAX_BYTES): string {
 /** A table's place as the server stores it. */
 export function clipTable({ schema, table }: TableRef): TableRef {
   return { schema: schema && clip(schema), table: clip(table) };
+}
+
+/** Finds a column by the names that the server has for it. */
+export function findColumn(
+  tables: TableModel[],
+  place: { table: TableRef; column: string },
+): { table: TableModel; column: ColumnModel | undefined } | undefined {
+  const table = tables.find((candidate) => tableKey(clipTable(candidate)) === tableKey(place.table));
+  return table && { table, column: table.columns.find(({ name }) => clip(name) === place.column) };
 }
 
 /** The name of a trigger. It only has to be unique on its table. */

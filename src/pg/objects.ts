@@ -1,16 +1,19 @@
 import { invalidDeclaration, type TableModel, tableKey, tableLabel } from '../model/table.js';
 import { locate, show } from '../time/errors.js';
 import { auditTriggers } from './audit-triggers.js';
+import { type CommentObject, commentObjects } from './comment-object.js';
+import { counterTriggers } from './counter-triggers.js';
 import { customTrigger } from './custom-trigger.js';
 import { clipTable } from './names.js';
+import { parentTriggers } from './parent-triggers.js';
 import { type TriggerObject, type TriggerSpec, triggerObject } from './trigger-object.js';
 
 /** Everything that these tables need, in a stable order. */
-export function wantedObjects(tables: TableModel[]): TriggerObject[] {
+export function wantedObjects(tables: TableModel[]): (TriggerObject | CommentObject)[] {
   const owners = new Map<string, TableModel>();
   return tables.flatMap((table) => {
     const place = clipTable(table);
-    const objects = triggersOf(table).map((spec) => triggerObject(place, spec));
+    const objects = [...triggersOf(table).map((spec) => triggerObject(place, spec)), ...commentObjects(table)];
     if (objects.length === 0) return [];
 
     const twin = owners.get(tableKey(place));
@@ -26,14 +29,16 @@ export function wantedObjects(tables: TableModel[]): TriggerObject[] {
 }
 
 function triggersOf(table: TableModel): TriggerSpec[] {
-  const declared = table.declarations.map((declaration) => {
-    try {
-      return customTrigger(table, declaration);
-    } catch (error) {
-      throw locate(`${tableLabel(table)}, trigger ${show(declaration.name)}`, error);
-    }
-  });
-  const specs = [...declared, ...(table.audit ? auditTriggers(table.audit) : [])];
+  const custom = table.declarations
+    .filter((declaration) => declaration.type === 'trigger')
+    .map((declaration) => {
+      try {
+        return customTrigger(table, declaration);
+      } catch (error) {
+        throw locate(`${tableLabel(table)}, trigger ${show(declaration.name)}`, error);
+      }
+    });
+  const specs = [...custom, ...auditTriggers(table), ...counterTriggers(table), ...parentTriggers(table)];
   const repeated = specs.find((spec, index) => specs.findIndex(({ purpose }) => purpose === spec.purpose) < index);
   if (repeated) {
     throw invalidDeclaration(table, `two triggers would be named "stamps_${repeated.purpose}". Rename or remove one.`);

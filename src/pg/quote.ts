@@ -3,7 +3,7 @@ import { StampsError, show } from '../time/errors.js';
 
 // Migrators split files at "--> statement-breakpoint" and git rewrites line ends, both even inside quotes.
 // biome-ignore lint/suspicious/noControlCharactersInRegex: control characters are what must be escaped
-const FRAGILE = /[\u0000-\u001f\u007f]|(?<=--)>/g;
+const FRAGILE = /[\u0000-\u001f\u007f\u2028\u2029]|(?<=--)>/g;
 
 /** An identifier. PL/pgSQL has no escapes for fragile characters in field names, so those are refused. */
 export function quoteName(name: string): string {
@@ -30,6 +30,11 @@ export function quoteIn(schema: string | undefined, name: string): string {
 
 /** A table's name. */
 export function quoteTable({ schema, table }: TableRef): string {
+  return quoteIn(schema, table);
+}
+
+/** A table's name for a function's body, where the search path is not ours to rely on. */
+export function qualifyTable({ schema = 'public', table }: TableRef): string {
   return quoteIn(schema, table);
 }
 

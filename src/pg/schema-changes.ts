@@ -13,10 +13,11 @@ const clause = (pattern: string): RegExp =>
 const RENAME = clause(`RENAME TO (${NAME})`);
 const MOVE = clause(`SET SCHEMA (${NAME})`);
 const RENAME_COLUMN = clause(`RENAME COLUMN (${NAME}) TO (${NAME})`);
+const ADD_COLUMN = clause(`ADD COLUMN (${NAME})`);
 const DROP_COLUMN = clause(`DROP COLUMN (?:IF EXISTS )?(${NAME})`);
 const RETYPE_COLUMN = clause(`ALTER COLUMN (${NAME}) (?:SET DATA )?TYPE`);
 
-/** Finds the statements that rename, move, drop or retype something. It is a scan, not a parser: see architecture.md. */
+/** Finds the statements that add, rename, move, drop or retype something. It is a scan, not a parser: see architecture.md. */
 export function changesIn(sql: string): SchemaChange[] {
   return [...sql.matchAll(STATEMENT)].flatMap((match): SchemaChange[] => {
     const { verb = '', noun = '', schema, table: name = '', rest = '' } = match.groups ?? {};
@@ -45,6 +46,8 @@ function tableChange(table: TableRef, rest: string, statement: string): SchemaCh
   if (moved) return [{ type: 'renameTable', table, to: { ...table, schema: schemaName(moved[1]) } }];
   const [column, to] = names(RENAME_COLUMN, rest);
   if (column && to) return [{ type: 'renameColumn', table, column, to }];
+  const [added] = names(ADD_COLUMN, rest);
+  if (added) return [{ type: 'addColumn', table, column: added, statement }];
   const [dropped] = names(DROP_COLUMN, rest);
   if (dropped) return [{ type: 'dropColumn', table, column: dropped, statement }];
   const [retyped] = names(RETYPE_COLUMN, rest);

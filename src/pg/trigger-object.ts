@@ -1,6 +1,7 @@
 import type { DbObject, ObjectId, PlacedObject } from '../model/dialect.js';
 import type { TableRef } from '../model/table.js';
 import { functionName, triggerName } from './names.js';
+import { lines } from './plpgsql.js';
 import { quoteCode, quoteIn, quoteName, quoteTable } from './quote.js';
 
 /** The first line of every function that we install. It is how ours are told from handwritten ones. */
@@ -21,6 +22,10 @@ export interface TriggerSpec {
   when?: string | undefined;
   /** A whole block, from `DECLARE` or `BEGIN` to `END`. */
   code: string;
+  /** Runs the function with its owner's rights, a fixed search path and these further `name=value` settings. */
+  asOwner?: string[];
+  /** A table that the trigger keeps up to date. It holds data, so it is never dropped. */
+  store?: { create: string[]; catchUp: string };
 }
 
 /** A trigger with its function, as one object. */
@@ -34,7 +39,16 @@ export function triggerObject({ schema, table }: TableRef, spec: TriggerSpec): T
   const name = triggerName(spec.purpose);
   const id = { kind: 'trigger', schema, table, name, function: functionName({ table }, spec.purpose) } as const;
   const call = `${quoteIn(schema, id.function)}()`;
-  const createFunction = `CREATE OR REPLACE FUNCTION ${call} RETURNS trigger\nLANGUAGE plpgsql AS ${quoteCode(functionSource(spec))};`;
+  const createFunction = lines(
+    `CREATE OR REPLACE FUNCTION ${call} RETURNS trigger`,
+    spec.asOwner &&
+      `SECURITY DEFINER ${functionSettings(spec)
+        .map((setting) => `SET ${setting.replace('=', ' = ')}`)
+        .join(' ')}`,
+    `LANGUAGE plpgsql AS ${quoteCode(functionSource(spec))};`,
+  );
+  // Otherwise anyone could attach it to a table of their own.
+  const revoke = spec.asOwner ? [`REVOKE EXECUTE ON FUNCTION ${call} FROM PUBLIC;`] : [];
   const events = spec.events.map((event) =>
     event === 'UPDATE' && spec.updateOf ? `UPDATE OF ${spec.updateOf.map(quoteName).join(', ')}` : event,
   );
@@ -44,12 +58,20 @@ export function triggerObject({ schema, table }: TableRef, spec: TriggerSpec): T
     spec.when && `WHEN (${spec.when})`,
     `EXECUTE FUNCTION ${call};`,
   );
-  return { id, spec, create: [createFunction, createTrigger] };
+  // The store catches up last, when the trigger's lock keeps writers out.
+  const { create: before = [], catchUp: after = [] } = spec.store ?? {};
+  return { id, spec, create: [before, createFunction, revoke, createTrigger, after].flat() };
 }
 
 /** The text of a trigger's function, as the server stores it. */
 export function functionSource({ code }: TriggerSpec): string {
   return `${SIGNATURE}\n${code}`;
+}
+
+/** The settings of a trigger's function, as the server lists them. */
+export function functionSettings({ asOwner }: TriggerSpec): string[] {
+  // `public` is for extensions' operators and the parent's own triggers. Temporary tables must not shadow it.
+  return asOwner ? ['search_path=pg_catalog, public, pg_temp', ...asOwner] : [];
 }
 
 function referencing({ transitionTables: { old, new: fresh } = {} }: TriggerSpec): string {
@@ -71,23 +93,4 @@ export function pinsColumn(sql: string, column: string): boolean {
   const name = quoteName(column);
   const updateOf = /UPDATE OF (.*) ON /.exec(trigger)?.[1] ?? '';
   return updateOf.includes(name) || trigger.includes(`NEW.${name}`) || trigger.includes(`OLD.${name}`);
-}
-
-/** Joins the lines that are there. */
-export function lines(...parts: (string | false | undefined)[]): string {
-  return parts.filter(Boolean).join('\n');
-}
-
-/** A PL/pgSQL block of the statements that are there. */
-export function block(...statements: (string | false | undefined)[]): string {
-  return `BEGIN\n${indent(lines(...statements))}\nEND`;
-}
-
-/** An `IF` around the statements that are there. */
-export function ifThen(condition: string, ...statements: (string | false | undefined)[]): string {
-  return `IF ${condition} THEN\n${indent(lines(...statements))}\nEND IF;`;
-}
-
-function indent(code: string): string {
-  return code.replace(/^/gm, '  ');
 }

@@ -1,12 +1,12 @@
 // PostgreSQL converts between timestamps with and without a zone in the session's zone, and drizzle-kit names none.
 import type { PreviousType, SchemaChange } from '../model/dialect.js';
 import type { InstantSettings } from '../model/instant-options.js';
-import { type ColumnModel, type TableModel, type TableRef, tableKey, tableLabel } from '../model/table.js';
+import { type TableModel, type TableRef, tableKey, tableLabel } from '../model/table.js';
 import { StampsError } from '../time/errors.js';
-import { clip, clipTable } from './names.js';
-import { quoteCode, quoteText } from './quote.js';
+import { findColumn } from './names.js';
+import { withSetting } from './plpgsql.js';
+import { quoteText } from './quote.js';
 import { changesIn } from './schema-changes.js';
-import { block } from './trigger-object.js';
 
 const NAMES_A_ZONE = /AT\s+TIME\s+ZONE|SET\s+(LOCAL\s+)?TIME\s*ZONE|set_config\('TimeZone'/i;
 
@@ -42,12 +42,7 @@ export function zoneOf(place: string, { withTimezone, migrateFrom }: InstantSett
 
 /** Unlike `AT TIME ZONE`, the setting also serves arrays, and from UTC the server need not rewrite the table. */
 export function inZone(statement: string, zone: string): string {
-  const code = block(
-    `PERFORM set_config('TimeZone', ${quoteText(zone)}, true);`,
-    statement,
-    "PERFORM set_config('TimeZone', session_zone, true);",
-  );
-  return `DO ${quoteCode(`DECLARE session_zone text := current_setting('TimeZone');\n${code}`)};`;
+  return withSetting('TimeZone', quoteText(zone), statement);
 }
 
 interface Conversion {
@@ -60,17 +55,12 @@ function conversionsIn(sql: string, tables: TableModel[], previousType: Previous
   const changes = changesIn(sql);
   return changes.flatMap((change, index) => {
     if (change.type !== 'retypeColumn') return [];
-    const instant = findColumn(tables, change.table, change.column)?.instant;
+    const instant = findColumn(tables, change)?.column?.instant;
     if (!instant) return [];
     const before = changes.slice(0, index).reduceRight(undoRename, { table: change.table, column: change.column });
     if (!dependsOnZone(previousType(before.table, before.column), change.to)) return [];
     return [{ place: `${tableLabel(change.table)}.${change.column}`, instant, statement: change.statement }];
   });
-}
-
-function findColumn(tables: TableModel[], place: TableRef, column: string): ColumnModel | undefined {
-  const table = tables.find((candidate) => tableKey(clipTable(candidate)) === tableKey(place));
-  return table?.columns.find(({ name }) => clip(name) === column);
 }
 
 type ColumnRef = { table: TableRef; column: string };

@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { describe, expect, test } from 'vitest';
-import { afterFile, catalogOf, createDatabase, onServer, uniqueName } from '../support/database.js';
+import { catalogOf, createDatabase, createRole } from '../support/database.js';
 import { deployed, expectStamping, Project, posts, succeed } from '../support/project.js';
 import { freePort } from '../support/server.js';
 
@@ -83,12 +83,9 @@ describe('check --db', () => {
       await db.query(statement(call));
     }
 
-    const url = Object.assign(new URL(db.url), { username: uniqueName(), password: 'secret' });
-    await onServer(
-      `create role ${url.username} login password 'secret'; alter role ${url.username} set default_transaction_read_only = on`,
-    );
-    afterFile(() => onServer(`drop role ${url.username}`));
-    const findings = await project.configure({ url: url.href }).check('--db');
+    const { role, url } = await createRole(db);
+    await db.query(`alter role ${role} set default_transaction_read_only = on`);
+    const findings = await project.configure({ url }).check('--db');
     expect(summary(findings)).toEqual(
       Object.entries(damage)
         .map(([table, [kind]]) => `${table} ${kind}`)

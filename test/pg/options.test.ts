@@ -1,5 +1,5 @@
 import { pgTable } from 'drizzle-orm/pg-core';
-import { auditColumns, utcTimestamp } from 'drizzle-stamps/pg';
+import { auditColumns, auditedTable, described, scopedCounter, touchParent, utcTimestamp } from 'drizzle-stamps/pg';
 import { expect, test } from 'vitest';
 import { failure } from '../support/database.js';
 
@@ -16,6 +16,19 @@ test.each([
   [() => auditColumns({ createdAt: 'updated_at' }), 'createdAt and updatedAt both have the name "updated_at"'],
   [() => auditColumns({ createdAt: { key: 'updatedAt' } }), 'both have the key "updatedAt"'],
   [() => auditColumns({ createdAt: false, updatedAt: false }), 'every column is left out'],
+  [() => auditColumns({ createdBy: 'author' }), 'need the option actor'],
+  [() => auditColumns({ actor: true, createdBy: false, updatedBy: false }), 'actor has no column'],
+  [() => auditColumns({ actor: { type: 'email' } }), 'actor: type is "email"'],
+  [() => auditColumns({ actor: { expression: 'current_user' } }), 'It must be an sql'],
+  [() => auditColumns({ actor: { onDelete: 'set null' } }), 'references is undefined. It must be a function'],
+  [() => auditColumns({ actor: { required: true }, triggers: false }), 'actor.required needs a trigger'],
+  [() => auditColumns({ skipUnchanged: true, triggers: false }), 'skipUnchanged needs a trigger'],
+  [() => auditColumns({ skipUnchanged: { ignore: 'views' } }), 'ignore is "views". It must be an array'],
+  [() => auditedTable({ columns: {} }), 'auditedTable(): columns is an object. It must be a function'],
+  [() => scopedCounter('n'), 'scopedCounter("n"): within is undefined'],
+  [() => described(utcTimestamp(), { label: '' }), 'label is ""'],
+  [() => described(pgTable('t', { at: utcTimestamp() }).at, {}), 'is not a column builder'],
+  [() => touchParent(pgTable('t', {}), undefined), 'Call it after both are defined'],
 ])('a wrong option is refused: %# %s', async (declare, message) => {
   expect(await failure(declare)).toMatchObject({ code: 'INVALID_OPTION', message: expect.stringContaining(message) });
 });

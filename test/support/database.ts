@@ -57,6 +57,14 @@ export async function catalogOf(db) {
     select concat_ws(' ', attrelid::regclass, attname, format_type(atttypid, atttypmod), attnotnull,
       pg_get_expr(adbin, adrelid), col_description(attrelid, attnum))
     from pg_attribute join pg_class c on c.oid = attrelid left join pg_attrdef on (adrelid, adnum) = (attrelid, attnum)
-    where c.oid >= 16384 and relkind = 'r' and attnum > 0 and not attisdropped and relname <> '__drizzle_migrations'`);
+    where c.oid >= 16384 and relkind = 'r' and attnum > 0 and not attisdropped and relnamespace::regnamespace::text not like 'drizzle%'`);
   return rows.map(({ line }) => line).sort();
+}
+
+/** A new role without privileges. It is dropped after the file, with what it was granted in `db`. */
+export async function createRole(db) {
+  const role = uniqueName();
+  await db.query(`create role ${role} login password 'secret'`);
+  afterFile(() => db.query(`reset role; drop owned by ${role} cascade; drop role ${role}`));
+  return { role, url: Object.assign(new URL(db.url), { username: role, password: 'secret' }).href };
 }

@@ -21,7 +21,7 @@ import * as pg from 'drizzle-orm/pg-core';
 import { Temporal } from 'drizzle-stamps';
 import * as stamps from 'drizzle-stamps/pg';
 const { pgTable, pgSchema, integer, text, timestamp } = pg;
-const { auditColumns, utcTimestamp, trigger } = stamps;
+const { auditColumns, described, scopedCounter, touchParent, trigger, utcTimestamp } = stamps;
 `;
 
 /** A schema file's text, with the usual imports in front. */
@@ -119,6 +119,11 @@ export class Project {
   async expectClean(db) {
     await this.migrate(db);
     expect(await this.check('--db')).toEqual([]);
+  }
+
+  /** What the schema file exports, for queries through Drizzle. */
+  tables() {
+    return import(join(this.dir, 'schema.ts'));
   }
 
   remove(path) {

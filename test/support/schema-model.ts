@@ -55,6 +55,15 @@ export const changes = {
   changeClock: ({ table: { audit }, pick }) =>
     audit && Object.assign(audit, { clock: pick(['transaction', 'statement', 'wall']) }),
   toggleTriggers: ({ table: { audit } }) => audit && Object.assign(audit, { triggers: audit.triggers === false }),
+  toggleVersion: ({ table: { audit } }) => audit && Object.assign(audit, { version: !audit.version }),
+  toggleActor: ({ table: { audit } }) => audit && Object.assign(audit, { actor: !audit.actor }),
+  toggleSkip: ({ table }) => Object.assign(table, { skip: !table.skip }),
+  toggleCounter: ({ table, fresh }) => Object.assign(table, { counter: table.counter ? undefined : fresh('counter') }),
+  renameCounter: ({ table, fresh }) => table.counter && renames(Object.assign(table, { counter: fresh('counter') })),
+  describe: ({ table, pick, fresh }) =>
+    Object.assign(table.columns[0], { text: pick([undefined, fresh('text'), fresh('text')]) }),
+  changeParent: ({ table, tables, pick }) =>
+    Object.assign(table, { parent: pick(tables.slice(0, tables.indexOf(table) + 1)) }),
   changeTrigger: ({ table, pick }) =>
     Object.assign(table, {
       trigger: pick([undefined, 'when', 'updateOf', 'transition'].filter((kind) => kind !== table.trigger)),
@@ -74,16 +83,36 @@ const TRIGGERS = {
 
 export function sourceOf(tables) {
   const schemas = [...new Set(tables.map(({ schema }) => schema).filter(Boolean))];
-  const declarations = tables.map(({ name, schema, columns, audit, trigger }, index) => {
-    const options =
-      audit && JSON.stringify({ ...audit, migrateFrom: audit.withTimezone === false ? undefined : 'UTC' });
-    const fields = [
-      'id: integer()',
-      ...columns.map((column) => `${column.name}: ${column.type}`),
-      options && `...auditColumns(${options})`,
+  const declarations = tables.map((table, index) => {
+    const [self, watched] = [`t${index}`, table.columns[0].name];
+    const parent =
+      tables.includes(table.parent) &&
+      table.parent.audit &&
+      table.parent.audit.updatedAt !== false &&
+      `t${tables.indexOf(table.parent)}`;
+    return [
+      `export const ${self} = ${table.schema ? `${table.schema}.table` : 'pgTable'}('${table.name}', { ${fieldsOf(table)} });`,
+      table.trigger && `trigger(${self}, 'watch', { ${TRIGGERS[table.trigger](watched, self)} });`,
+      parent && `touchParent(${self}, ${parent}, { columns: [${self}.id], references: [${parent}.id] });`,
     ];
-    return `export const t${index} = ${schema ? `${schema}.table` : 'pgTable'}('${name}', { ${fields.filter(Boolean).join(', ')} });
-      ${trigger ? `trigger(t${index}, 'watch', { ${TRIGGERS[trigger](columns[0].name, `t${index}`)} });` : ''}`;
   });
-  return [...schemas.map((name) => `export const ${name} = pgSchema('${name}');`), ...declarations].join('\n');
+  return [...schemas.map((name) => `export const ${name} = pgSchema('${name}');`), ...declarations.flat()]
+    .filter(Boolean)
+    .join('\n');
+}
+
+function fieldsOf({ columns, audit, skip, counter }) {
+  const options = audit && {
+    ...audit,
+    migrateFrom: audit.withTimezone === false ? undefined : 'UTC',
+    skipUnchanged: Boolean(skip) && audit.triggers !== false && { ignore: columns.slice(1).map(({ name }) => name) },
+  };
+  return [
+    'id: integer()',
+    ...columns.map(({ name, type, text }) => `${name}: described(${type}, ${JSON.stringify({ description: text })})`),
+    counter && `${counter}: scopedCounter({ within: ['${columns[0].name}'] })`,
+    options && `...auditColumns(${JSON.stringify(options)})`,
+  ]
+    .filter(Boolean)
+    .join(', ');
 }

@@ -1,0 +1,35 @@
+// How the type of auditColumns() follows its options. audit-options.ts does the same at run time.
+import type { ActorType } from './actor-options.js';
+import type { AuditRole, DEFAULT_NAMES } from './audit-options.js';
+
+/** The roles that the options ask for, before any is left out by `false`. */
+export type RolesFor<Options> =
+  | 'createdAt'
+  | 'updatedAt'
+  | (Options extends { actor: true | object } ? 'createdBy' | 'updatedBy' : never)
+  | (Options extends { version: true | string | object } ? 'version' : never);
+
+/** The property that holds the column of `Role`, or `never` if the options leave it out. */
+export type KeyFor<Options, Role extends AuditRole> = Options extends { [Key in Role]: infer Choice }
+  ? Choice extends false
+    ? never
+    : Choice extends { key: infer Key extends string }
+      ? Key
+      : Role
+  : Role;
+
+/** The database name of the column of `Role`. */
+export type NameFor<Options, Role extends AuditRole> = Options extends {
+  [Key in Role]: (infer Name extends string) | { name: infer Name extends string };
+}
+  ? Name
+  : (typeof DEFAULT_NAMES)[Role];
+
+/** The type of the actor columns. */
+export type ActorTypeFor<Options> = Options extends { actor: { type: infer Type extends ActorType } } ? Type : 'text';
+
+/** Makes a misspelt option a type error, which a generic parameter alone does not. */
+export type Exactly<Given, Allowed> = Given & Record<Exclude<keyof Given, keyof Allowed>, never>;
+
+/** A builder whose column is never null and may be left out of an insert. */
+export type Filled<Builder> = Builder & { _: { notNull: true; hasDefault: true } };

@@ -1,0 +1,73 @@
+// The table in which counters remember the highest number of each group. Its shape is stored in users' databases.
+import type { ColumnModel, TableRef } from '../model/table.js';
+import { clip } from './names.js';
+import { doBlock, ifThen, lines } from './plpgsql.js';
+import { qualifyTable, quoteName, quoteText } from './quote.js';
+
+/** Where it is. In a schema of its own, no API or blanket grant exposes it. */
+export const STORE_TABLE: TableRef = { schema: 'drizzle_stamps', table: 'counters' };
+
+/** Its name in SQL. */
+export const STORE = 'drizzle_stamps.counters';
+
+/**
+ * A `regclass` follows its table through renames and dumps. `highest` is in the key so that a new number is a new
+ * index entry: updating one row 100,000 times in a transaction takes quadratic time. Rows with 0 are for locking.
+ */
+export const CREATE_STORE: string[] = [
+  'CREATE SCHEMA IF NOT EXISTS drizzle_stamps;',
+  lines(
+    `CREATE TABLE IF NOT EXISTS ${STORE} (`,
+    '  counted regclass, counter text, scope text[], highest integer,',
+    '  PRIMARY KEY (counted, counter, scope, highest)',
+    ');',
+  ),
+];
+
+/** The first two parts of a counter's key, as SQL. */
+export function counterKey(table: TableRef, counter: ColumnModel): [counted: string, counter: string] {
+  return [`${quoteText(qualifyTable(table))}::regclass`, quoteText(clip(counter.name))];
+}
+
+/** A row's group as text that no session setting changes, and that survives a wider column type. */
+export function scopeOf(row: string, group: ColumnModel[]): string {
+  const parts = group.map(({ name, source }) => {
+    const value = `${row}.${quoteName(name)}`;
+    const type = source.getSQLType();
+    // Values that the column takes for equal must be one group.
+    if (/citext$/.test(type)) return `lower(${value}::text)`;
+    return `to_jsonb(${/^(numeric|decimal)[^[]*$/.test(type) ? `trim_scale(${value})` : value}) #>> '{}'`;
+  });
+  return `ARRAY[${parts.join(', ')}]`;
+}
+
+/** Makes the store cover the rows that are already there, and carries it over from a column's former name. */
+export function catchUp(table: TableRef, counter: ColumnModel, group: ColumnModel[]): string {
+  const [counted, name] = counterKey(table, counter);
+  const target = qualifyTable(table);
+  const number = `existing.${quoteName(counter.name)}`;
+  return doBlock(
+    [
+      lines(
+        `former text[] := ARRAY(SELECT DISTINCT counter FROM ${STORE} WHERE counted = ${counted}`,
+        '  AND counter NOT IN (SELECT attname FROM pg_attribute WHERE attrelid = counted))',
+      ),
+      `forced boolean := (SELECT relforcerowsecurity FROM pg_class WHERE oid = ${counted})`,
+      "zone text := current_setting('TimeZone')",
+    ],
+    `DELETE FROM ${STORE} WHERE NOT EXISTS (SELECT FROM pg_class WHERE oid = counted);`,
+    ifThen(
+      `NOT EXISTS (SELECT FROM ${STORE} WHERE counted = ${counted} AND counter = ${name})`,
+      `INSERT INTO ${STORE} SELECT DISTINCT counted, ${name}, scope, highest FROM ${STORE}`,
+      `  WHERE counted = ${counted} AND counter = ANY (former);`,
+      `DELETE FROM ${STORE} WHERE counted = ${counted} AND ARRAY[counter] = former;`,
+    ),
+    '-- No policy may hide a row from this count.',
+    ifThen('forced', `ALTER TABLE ${target} NO FORCE ROW LEVEL SECURITY;`),
+    "PERFORM set_config('TimeZone', 'UTC', true);",
+    `INSERT INTO ${STORE} SELECT ${counted}, ${name}, ${scopeOf('existing', group)}, max(${number})`,
+    `  FROM ${target} AS existing WHERE ${number} > 0 GROUP BY 3 ON CONFLICT DO NOTHING;`,
+    "PERFORM set_config('TimeZone', zone, true);",
+    ifThen('forced', `ALTER TABLE ${target} FORCE ROW LEVEL SECURITY;`),
+  );
+}

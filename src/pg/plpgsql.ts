@@ -1,0 +1,66 @@
+import { quoteCode } from './quote.js';
+
+/** A line of code, or nothing where a condition left it out. */
+export type Line = string | false | undefined;
+
+/** Joins the lines that are there. */
+export function lines(...parts: Line[]): string {
+  return parts.filter(Boolean).join('\n');
+}
+
+/** A block with its variables, each written as `name type := value`. */
+export function block(variables: Line[], ...statements: Line[]): string {
+  const declared = lines(...variables.map((variable) => variable && `${variable};`));
+  return lines(declared && `DECLARE\n${indent(declared)}`, 'BEGIN', indent(lines(...statements)), 'END');
+}
+
+/** A block as a statement of its own. */
+export function doBlock(variables: Line[], ...statements: Line[]): string {
+  return `DO ${quoteCode(block(variables, ...statements))};`;
+}
+
+/** A block that runs with a setting changed. It is one statement, so it needs no transaction around it. */
+export function withSetting(name: string, value: string, ...statements: Line[]): string {
+  return doBlock(
+    [`stamps_previous text := current_setting('${name}', true)`],
+    `PERFORM set_config('${name}', ${value}, true);`,
+    ...statements,
+    `PERFORM set_config('${name}', stamps_previous, true);`,
+  );
+}
+
+/** An `IF` around the statements that are there. */
+export function ifThen(condition: string, ...statements: Line[]): string {
+  return `IF ${condition} THEN\n${indent(lines(...statements))}\nEND IF;`;
+}
+
+/** Indents code by one step. */
+export function indent(code: string): string {
+  return code.replace(/^/gm, '  ');
+}
+
+/** Whether any of the quoted columns differs between `NEW` and `OLD`. */
+export function anyChanged(columns: string[]): string {
+  const of = (row: string): string => `(${columns.map((column) => `${row}.${column}`).join(', ')})`;
+  return `${of('NEW')} IS DISTINCT FROM ${of('OLD')}`;
+}
+
+/**
+ * Runs statements when a foreign key's action is what updates the row. The depth alone would also take in other
+ * triggers' updates, so the calling statement is looked at: only the server's own spells out `OPERATOR(…)`.
+ * The function must declare {@link CALLER}.
+ */
+export function ifForeignKeyAction(condition: string, ...statements: Line[]): string {
+  return ifThen(
+    `pg_trigger_depth() > 1 AND ${condition}`,
+    'GET DIAGNOSTICS caller = PG_CONTEXT;',
+    ifThen(
+      "split_part(caller, chr(10), 2) ~ 'UPDATE .* OPERATOR[(]'",
+      "-- A foreign key's action, which is no edit.",
+      ...statements,
+    ),
+  );
+}
+
+/** The variable that {@link ifForeignKeyAction} needs. */
+export const CALLER = 'caller text';

@@ -1,0 +1,168 @@
+import { spawnSync } from 'node:child_process';
+import { sql } from 'drizzle-orm';
+import { describe, expect, test } from 'vitest';
+import { connect, createDatabase, failure } from '../support/database.js';
+import { deployed, succeed, withDatabase } from '../support/project.js';
+
+const { db, project } = await deployed(`
+  const table = (name, lock) => pgTable(name, { name: text(), note: text(), n: scopedCounter({ within: ['name'], lock }) });
+  export const people = table('people'), busy = table('busy'), byGroup = table('by_group', 'group');
+  export const tenants = pgTable('tenants', { id: integer().primaryKey() });
+  export const invoices = pgTable('invoices', { tenant: integer().references(() => tenants.id, { onUpdate: 'cascade' }), n: scopedCounter('invoice no', { within: ['tenant'] }) });
+  export const slots = pgTable('slots', { at: utcTimestamp(), price: pg.numeric(), n: scopedCounter({ within: ['at', 'price'] }),
+    mine: scopedCounter({ within: ['createdBy'] }), ...auditColumns({ actor: true }) });`);
+const t = await project.tables();
+const numbers = async (text, on = db) => (await on.query(`${text} returning n`)).map(({ n }) => n);
+const add = (...names) =>
+  numbers(`insert into people (name) values ${names.map((name) => `(${name && `'${name}'`})`)}`);
+
+test('rows are numbered within their group, from Drizzle and raw SQL, and null is a group', async () => {
+  const rows = await db
+    .insert(t.people)
+    .values(['sam', 'alex', 'sam'].map((name) => ({ name })))
+    .returning();
+  expect(rows.map(({ n }) => n)).toEqual([1, 1, 2]);
+  expect(await add('sam', null, 'NULL', null, 'alex')).toEqual([3, 1, 1, 2, 2]);
+});
+
+test('a deleted number is not reused, and a rolled-back one is', async () => {
+  await add('kim', 'kim');
+  await db.query(`delete from people where name = 'kim'`);
+  await failure(db.query(`insert into people (name) values ('kim'); select 1 / 0`));
+  expect(await add('kim')).toEqual([3]);
+});
+
+test('a given number is kept, and counting goes on above it', async () => {
+  expect(
+    await numbers(`insert into people (name, n) values ('lee', 0), ('lee', 40), ('lee', 7), ('lee', default)`),
+  ).toEqual([0, 40, 7, 41]);
+  await db.query(`update people set n = 90 where name = 'lee' and n = 7`);
+  expect(await add('lee')).toEqual([91]);
+});
+
+test('a row keeps its number until it joins another group', async () => {
+  await add('jo', 'max', 'max');
+  expect(await numbers(`update people set note = 'x', name = 'jo', n = n where name = 'jo'`)).toEqual([1]);
+  expect(await numbers(`update people set name = 'max' where name = 'jo'`)).toEqual([3]);
+  expect(await add('jo', 'max')).toEqual([2, 4]);
+});
+
+test("a group keeps its numbers when a foreign key's cascade renames it", async () => {
+  await db.query(`insert into tenants values (1); insert into invoices (tenant) values (1), (1), (1), (1);
+    delete from invoices where "invoice no" in (1, 4); update tenants set id = 2`);
+  await db.insert(t.invoices).values({ tenant: 2 });
+  expect(await db.select().from(t.invoices).orderBy(t.invoices.n)).toEqual([2, 3, 5].map((n) => ({ tenant: 2, n })));
+});
+
+test('equal values are one group under any session settings, and a counter can be within the creator', async () => {
+  await db.query(`set local stamps.actor = 'a'; insert into slots (at, price) values ('2024-01-01Z', 1.5)`);
+  await db.query(
+    `set local stamps.actor = 'b'; set local timezone = 'Asia/Tokyo'; insert into slots (at, price) values ('2024-01-01Z', 1.50)`,
+  );
+  expect(await db.query('select n, mine from slots order by n')).toEqual([
+    { n: 1, mine: 1 },
+    { n: 2, mine: 1 },
+  ]);
+});
+
+test('a bulk insert of 50,000 rows is numbered through', async () => {
+  await db.query(`insert into people (name) select 'bulk' from generate_series(1, 50000)`);
+  expect(await db.query(`select count(distinct n)::int, max(n) from people where name = 'bulk'`)).toEqual([
+    { count: 50_000, max: 50_000 },
+  ]);
+});
+
+test.each([
+  ['in any order', t.busy, (names) => names],
+  [`in one order, with lock: 'group'`, t.byGroup, (names) => names.toSorted()],
+])('16 connections that insert into three groups %s get no duplicate and no error', async (_, table, order) => {
+  const pool = connect(db.url, { max: 16 });
+  const writer = async (seed) => {
+    for (let round = 0; round < 20; round++) {
+      const names = [0, 1, 2].map((step) => 'abc'[(seed + round + step * (1 + (seed % 2))) % 3]);
+      await pool.insert(table).values(order(names).map((name) => ({ name })));
+      await pool.insert(table).values({ name: names[0] });
+    }
+  };
+  await Promise.all(Array.from({ length: 16 }, (_, seed) => writer(seed)));
+  const groups = await db.execute(
+    sql`select count(*)::int as rows, count(distinct n) = count(*) and max(n) = count(*) as dense from ${table} group by name`,
+  );
+  expect(groups.map(({ dense }) => dense)).toEqual([true, true, true]);
+  expect(groups.reduce((sum, { rows }) => sum + rows, 0)).toBe(16 * 20 * 4);
+});
+
+test("with lock: 'group', other groups do not wait", async () => {
+  await connect(db.url).transaction(async (tx) => {
+    await tx.insert(t.byGroup).values({ name: 'held' });
+    expect(await numbers(`insert into by_group (name) values ('free')`)).toEqual([1]);
+  });
+});
+
+test.each(['unseen', 'sam'])(
+  'under REPEATABLE READ a lost race for "%s" is a serialization failure, never a duplicate',
+  async (name) => {
+    const race = connect(db.url).transaction(
+      async (tx) => {
+        await tx.execute(sql`select 1`);
+        await add(name, name);
+        await tx.insert(t.people).values({ name });
+      },
+      { isolationLevel: 'repeatable read' },
+    );
+    expect((await failure(race)).code).toBe('40001');
+  },
+);
+
+describe('through the life of a schema', () => {
+  const table = (columns, name = 'things') => `export const t = pgTable('${name}', { kind: text(), ${columns} });`;
+  const counter = `scopedCounter({ within: ['kind'] })`;
+
+  test('it continues from existing rows, and remembers deleted numbers through renames and a restore', async () => {
+    const { db, project } = await deployed(table('old: integer().notNull()'));
+    await db.query(`insert into things values ('a', 3), ('a', 9), ('b', 1)`);
+    await project.schema(table(`old: ${counter}`)).generate();
+    await project.migrate(db);
+    await db.query('delete from things where old = 9');
+    await project.schema(table(`old: ${counter}`, 'renamed')).generateRename();
+    await project.schema(table(`n: ${counter}`, 'renamed')).generateRename();
+    await project.expectClean(db);
+    expect(await numbers(`insert into renamed (kind) values ('a'), ('b'), ('c')`, db)).toEqual([10, 2, 1]);
+
+    await db.query('delete from renamed');
+    const dump = spawnSync('pg_dump', [db.url], { encoding: 'utf8' });
+    if (dump.status !== 0 && !process.env.CI) return;
+    const restored = await createDatabase();
+    spawnSync('psql', [restored.url], { input: dump.stdout });
+    expect(await numbers(`insert into renamed (kind) values ('a')`, restored)).toEqual([11]);
+    await project.configure({ url: restored.url }).expectClean(restored);
+  });
+
+  test('a new counter numbers the existing rows by age, and stamps none of them', async () => {
+    const { db, project } = await deployed(table('...auditColumns({ version: true })'));
+    await db.query(
+      `insert into things (kind, created_at) values ('a', '2003-01-01'), ('b', '2002-01-01'), ('a', '2001-01-01')`,
+    );
+    await project.schema(table(`n: ${counter}, ...auditColumns({ version: true })`)).generate();
+    await project.expectClean(db);
+    await db.query(`insert into things (kind) values ('a')`);
+    expect(await db.query(`select kind || n || version as row from things order by created_at`)).toEqual(
+      ['a11', 'b11', 'a21', 'a31'].map((row) => ({ row })),
+    );
+    expect(
+      (await failure(db.query('set local session_replication_role = replica; insert into things default values'))).code,
+    ).toBe('23502');
+  });
+
+  test("push leaves the counters' table alone, and check --db mends a disabled counter", async () => {
+    const { db, project } = await withDatabase(table(`n: ${counter}`));
+    await succeed(project.kit('push'));
+    await db.query(`insert into things (kind) values ('a'); delete from things`);
+    expect((await succeed(project.kit('push', '--force'))).stdout).toContain('No changes detected');
+    expect(await numbers(`insert into things (kind) values ('a')`, db)).toEqual([2]);
+
+    await db.query(`alter table things disable trigger user; insert into things values ('a', 5)`);
+    for (const statement of (await project.check('--db')).flatMap((finding) => finding.sql)) await db.query(statement);
+    expect(await numbers(`insert into things (kind) values ('a')`, db)).toEqual([6]);
+  });
+});
