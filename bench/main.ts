@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import postgres from 'postgres';
 import { startServer } from '../test/support/server.js';
+import { benchParser } from './parser.js';
 import { benchValues } from './values.js';
 
 const server = await startServer();
@@ -13,6 +14,7 @@ try {
   const temporal = 'Temporal' in globalThis ? 'native' : 'polyfilled';
   console.log(`Node ${process.version}, ${temporal} Temporal, PostgreSQL ${settings?.server_version}`);
   await benchValues(client);
+  await benchParser();
 } finally {
   await client.end();
   await admin.unsafe(`drop database ${database} with (force)`);

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
-import { checkOptions, either, flag, listOf, shaped, someText } from '../model/options.js';
 import { StampsError, show } from '../time/errors.js';
+import { checkOptions, either, flag, listOf, shaped, someText } from '../time/options.js';
 
 /** The part of drizzle-kit's config that concerns us. */
 export interface KitConfig {

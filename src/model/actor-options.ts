@@ -1,5 +1,5 @@
 import { type Column, is, SQL } from 'drizzle-orm';
-import { checkOptions, flag, oneOf, type Rules, someFunction } from './options.js';
+import { checkOptions, flag, oneOf, type Rules, someFunction } from '../time/options.js';
 
 /** The column types that can hold an actor. */
 export type ActorType = 'text' | 'uuid' | 'integer' | 'bigint';

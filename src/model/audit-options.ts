@@ -1,7 +1,7 @@
 import { StampsError, show } from '../time/errors.js';
+import { checkOptions, either, flag, listOf, oneOf, type Rules, shaped, someText } from '../time/options.js';
 import { type ActorOptions, type ActorSettings, actorSettings } from './actor-options.js';
 import { type InstantOptions, type InstantSettings, instantRules, instantSettings } from './instant-options.js';
-import { checkOptions, either, flag, listOf, oneOf, type Rules, shaped, someText } from './options.js';
 
 /** Which "now" a stamp takes: the start of the transaction, the start of the statement, or the moment of the write. */
 export type Clock = 'transaction' | 'statement' | 'wall';

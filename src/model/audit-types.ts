@@ -33,3 +33,6 @@ export type Exactly<Given, Allowed> = Given & Record<Exclude<keyof Given, keyof 
 
 /** A builder whose column is never null and may be left out of an insert. */
 export type Filled<Builder> = Builder & { _: { notNull: true; hasDefault: true } };
+
+/** A mark in a column's driver type, the one part of a builder's type that both Drizzle lines pass on unread. */
+export type MaintainedParam = { maintainedByDatabase: true };

@@ -1,5 +1,6 @@
 import { getTableName, is, SQL, sql, type Table } from 'drizzle-orm';
 import { locate } from '../time/errors.js';
+import { declareOnColumn } from './declarations.js';
 import { type Builder, insideBuilder } from './drizzle-internals.js';
 
 /** Converts between application values and a driver's. It throws a `StampsError` for what it cannot convert. */
@@ -48,7 +49,7 @@ export function withCodec<T extends object>(builder: T, codec: Codec<unknown>): 
   };
 
   extend(element);
-  return builder;
+  return declareOnColumn(builder, { codec });
 }
 
 function located<T>(place: string, convert: (value: unknown) => T): (value: unknown) => T | null {

@@ -1,4 +1,4 @@
-import { checkOptions, listOf, oneOf, someText } from './options.js';
+import { checkOptions, listOf, oneOf, someText } from '../time/options.js';
 import { type ColumnModel, columnByKey, invalidDeclaration, type TableModel } from './table.js';
 
 /** The options of `scopedCounter()`. */

@@ -1,5 +1,6 @@
 import type { Column, Table } from 'drizzle-orm';
 import type { AuditRole, AuditSettings } from './audit-options.js';
+import type { Codec } from './codec-column.js';
 import type { CounterOptions } from './counter.js';
 import type { Description } from './described.js';
 import { configsOf, insideBuilder } from './drizzle-internals.js';
@@ -9,6 +10,7 @@ import type { TriggerDeclaration } from './trigger.js';
 
 /** What our helpers have said about one column. */
 export interface ColumnDeclarations {
+  codec?: Codec<unknown>;
   instant?: InstantSettings;
   audit?: { role: AuditRole; settings: AuditSettings };
   counter?: Required<CounterOptions>;

@@ -1,8 +1,8 @@
 import { type Column, getTableColumns, getTableName, is, Table } from 'drizzle-orm';
 import { StampsError, show } from '../time/errors.js';
+import { checkOptions, type Rule } from '../time/options.js';
 import { declaredOnColumn, declareOnColumn } from './declarations.js';
 import { isBuilder } from './drizzle-internals.js';
-import { checkOptions, type Rule } from './options.js';
 
 /** What a column is, for people. */
 export interface Description {

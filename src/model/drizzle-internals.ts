@@ -6,6 +6,7 @@ export interface ColumnConfig {
   name: string;
   default: unknown;
   hasDefault: boolean;
+  dataType: string;
   customTypeParams: object;
   [key: symbol]: unknown;
 }
@@ -33,6 +34,38 @@ export function insideBuilder(builder: object): Builder {
 export function configsOf(column: Column): ColumnConfig[] {
   const { config, baseColumn } = column as unknown as { config: ColumnConfig; baseColumn?: Column };
   return baseColumn ? [...configsOf(baseColumn), config] : [config];
+}
+
+/** How many array dimensions a column has. */
+export function arrayDepth(column: Column): number {
+  return (column as { dimensions?: number }).dimensions ?? configsOf(column).length - 1;
+}
+
+/**
+ * Makes a column bring a constraint into its table's extra config, where drizzle-kit finds it. Drizzle assigns the
+ * user's own extra config after it has built the columns, so a setter catches that.
+ */
+export function addToExtraConfig(builder: object, constraint: () => object): void {
+  const slot = Symbol.for('drizzle:ExtraConfigBuilder');
+  const column = insideBuilder(builder);
+  const { build } = column;
+  const seen = new WeakSet<Table>();
+  column.build = (table) => {
+    if (!seen.has(table)) {
+      seen.add(table);
+      const inner = Object.defineProperty({}, slot, Object.getOwnPropertyDescriptor(table, slot) ?? { writable: true });
+      const all = (columns: unknown): unknown[] => [
+        ...Object.values(Reflect.get(inner, slot)?.(columns) ?? []),
+        constraint(),
+      ];
+      Object.defineProperty(table, slot, {
+        get: () => all,
+        set: (own) => Reflect.set(inner, slot, own),
+        configurable: true,
+      });
+    }
+    return build.call(column, table);
+  };
 }
 
 /** The table's own column for one of the copies that its extra config is given. */

@@ -1,6 +1,6 @@
 import { StampsError, show } from '../time/errors.js';
+import { flag, oneOf, type Rules, someText } from '../time/options.js';
 import { Temporal } from '../time/temporal.js';
-import { flag, oneOf, type Rules, someText } from './options.js';
 
 /** Digits kept after the seconds. */
 export type Precision = 0 | 1 | 2 | 3 | 4 | 5 | 6;

@@ -1,7 +1,8 @@
 import { type Column, getTableName, is, Table } from 'drizzle-orm';
 import { StampsError } from '../time/errors.js';
+import { checkOptions, listOf } from '../time/options.js';
+import { someColumn } from './column-rule.js';
 import { declaredOnTable, declareOnTable } from './declarations.js';
-import { checkOptions, listOf, someColumn } from './options.js';
 import {
   type AuditModel,
   type ColumnModel,

@@ -1,7 +1,8 @@
 import { type Column, getTableName, is, SQL, Table } from 'drizzle-orm';
 import { StampsError, show } from '../time/errors.js';
+import { checkOptions, listOf, oneOf, type Rule, type Rules, shaped, someText } from '../time/options.js';
+import { someColumn } from './column-rule.js';
 import { declareOnTable } from './declarations.js';
-import { checkOptions, listOf, oneOf, type Rule, type Rules, shaped, someColumn, someText } from './options.js';
 
 /** A kind of write that fires a trigger. */
 export type TriggerEvent = 'insert' | 'update' | 'delete' | 'truncate';

@@ -2,17 +2,27 @@ import { type Column, type SQL, sql } from 'drizzle-orm';
 import { bigint, integer, type PgColumn, text, uuid } from 'drizzle-orm/pg-core';
 import type { ActorSettings } from '../model/actor-options.js';
 import { type AuditOptions, type AuditRole, type AuditSettings, auditSettings } from '../model/audit-options.js';
-import type { ActorTypeFor, Exactly, Filled, KeyFor, NameFor, RolesFor } from '../model/audit-types.js';
+import type {
+  ActorTypeFor,
+  Exactly,
+  Filled,
+  KeyFor,
+  MaintainedParam,
+  NameFor,
+  RolesFor,
+} from '../model/audit-types.js';
 import { declareOnColumn } from '../model/declarations.js';
 import { hookWithColumn } from '../model/drizzle-internals.js';
+import type { Temporal } from '../time/temporal.js';
 import type { PlainBuilder } from './builder-types.js';
 import { clockSql } from './clock.js';
 import { actorSql, STAMPS_OFF } from './stamp-values.js';
-import { instantColumn, type UtcTimestampBuilder } from './utc-timestamp.js';
+import type { TextColumnBuilder } from './text-column.js';
+import { instantColumn } from './utc-timestamp.js';
 
 type BuilderFor<Options, Role extends AuditRole, Name extends string = NameFor<Options, Role>> = {
-  createdAt: Filled<UtcTimestampBuilder<Name>>;
-  updatedAt: Filled<UtcTimestampBuilder<Name>>;
+  createdAt: Filled<TextColumnBuilder<Name, Temporal.Instant, string | MaintainedParam>>;
+  updatedAt: Filled<TextColumnBuilder<Name, Temporal.Instant, string | MaintainedParam>>;
   createdBy: PlainBuilder<ActorTypeFor<Options>, Name>;
   updatedBy: PlainBuilder<ActorTypeFor<Options>, Name>;
   version: Filled<PlainBuilder<'integer', Name>>;

@@ -9,8 +9,8 @@ import {
 } from 'drizzle-orm/pg-core';
 import { type AuditOptions, auditRules, auditSettings } from '../model/audit-options.js';
 import type { Exactly } from '../model/audit-types.js';
-import { checkOptions, someFunction } from '../model/options.js';
 import { invalidDeclaration } from '../model/table.js';
+import { checkOptions, someFunction } from '../time/options.js';
 import { type AuditColumns, auditColumns } from './audit-columns.js';
 
 // biome-ignore lint/suspicious/noExplicitAny: the two Drizzle lines share no name for "any column builder"

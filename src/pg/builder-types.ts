@@ -1,5 +1,6 @@
 import type { PgColumnBuilder } from 'drizzle-orm/pg-core';
 import type { ActorType } from '../model/actor-options.js';
+import type { MaintainedParam } from '../model/audit-types.js';
 
 /** What the factories `text`, `uuid`, `integer` and `bigint` store, and how Drizzle 0.x and 1.x each describe it. */
 interface PlainTypes {
@@ -11,12 +12,12 @@ interface PlainTypes {
 
 type Line = 'name' extends keyof PgColumnBuilder['_'] ? 'v0' : 'v1';
 
-/** The builder of a built-in column. Drizzle's own names for these take other parameters on each line. */
+/** The builder of a built-in column that the database maintains. Drizzle's own names for these take other parameters on each line. */
 export type PlainBuilder<Type extends ActorType, Name extends string> = PgColumnBuilder<{
   name: Name;
   dataType: PlainTypes[Type][Line];
   columnType: PlainTypes[Type]['columnType'];
   data: PlainTypes[Type]['data'];
-  driverParam: string | PlainTypes[Type]['data'];
+  driverParam: string | PlainTypes[Type]['data'] | MaintainedParam;
   enumValues: undefined;
 }>;

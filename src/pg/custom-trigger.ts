@@ -1,6 +1,6 @@
 import { is, SQL, sql } from 'drizzle-orm';
+import { someColumn } from '../model/column-rule.js';
 import { columnName } from '../model/drizzle-internals.js';
-import { someColumn } from '../model/options.js';
 import type { TableModel } from '../model/table.js';
 import type { TriggerDeclaration, TriggerEvent, TriggerScope, TriggerSql } from '../model/trigger.js';
 import { StampsError, show } from '../time/errors.js';

@@ -3,7 +3,7 @@ import type { Filled } from '../model/audit-types.js';
 import { type CounterOptions, counterSettings } from '../model/counter.js';
 import { declareOnColumn } from '../model/declarations.js';
 import { insideBuilder } from '../model/drizzle-internals.js';
-import { nameAndOptions } from '../model/options.js';
+import { nameAndOptions } from '../time/options.js';
 import type { PlainBuilder } from './builder-types.js';
 
 /** What {@link scopedCounter} returns: an integer that is never null, and optional in an insert. */

@@ -3,12 +3,12 @@ import { type Codec, withCodec } from '../model/codec-column.js';
 import { StampsError, show } from '../time/errors.js';
 
 /** The builder of a column that travels as text. The type is spelt so that both Drizzle lines accept it. */
-export type TextColumnBuilder<Name extends string, Data> = PgCustomColumnBuilder<{
+export type TextColumnBuilder<Name extends string, Data, Param = string> = PgCustomColumnBuilder<{
   name: Name;
   dataType: 'custom';
   columnType: 'PgCustomColumn';
   data: Data;
-  driverParam: string;
+  driverParam: Param;
   enumValues: undefined;
 }>;
 

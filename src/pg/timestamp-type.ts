@@ -13,18 +13,33 @@ export function timestampType({ precision, withTimezone }: InstantSettings): Tex
   const digits = precision ?? 6;
   const offset = withTimezone ? '+00' : '';
   return {
-    sqlType: `timestamp${precision === undefined ? '' : ` (${precision})`}${withTimezone ? ' with time zone' : ''}`,
+    sqlType: timestampSqlType(precision, withTimezone),
     drizzleCodec: withTimezone ? 'timestamptz:string' : 'timestamp:string',
-    write(value) {
-      const nanoseconds = toEpochNanoseconds(value);
-      if (nanoseconds >= EARLIEST) return writeInstant(nanoseconds, digits, offset);
-      throw new StampsError(
-        'OUT_OF_RANGE',
-        `${show(value)} is before 4714-11-24 BC, the earliest day that PostgreSQL stores. Pass a later time.`,
-      );
-    },
+    write: (value) => writeInstant(checkStorable(value, toEpochNanoseconds(value)), digits, offset),
     read: (text) => readInstant(text, !withTimezone) ?? refuse(text),
   };
+}
+
+/** The type as Drizzle's own `timestamp()` spells it. */
+export function timestampSqlType(precision: number | undefined, withTimezone: boolean): string {
+  return `timestamp${precision === undefined ? '' : ` (${precision})`}${withTimezone ? ' with time zone' : ''}`;
+}
+
+/** Passes on the epoch nanoseconds of `given`, unless they are before the server's calendar starts. */
+export function checkStorable(given: unknown, nanoseconds: bigint): bigint {
+  if (nanoseconds >= EARLIEST) return nanoseconds;
+  throw new StampsError(
+    'OUT_OF_RANGE',
+    `${show(given)} is before 4714-11-24 BC, the earliest day that PostgreSQL stores. Pass a later time.`,
+  );
+}
+
+/** The error for a date that the server printed in a local style. */
+export function notIso(text: string): StampsError {
+  return new StampsError(
+    'UNREADABLE_VALUE',
+    `the server sent ${show(text)}, which is not in ISO format. Set DateStyle to 'ISO' for this database or role.`,
+  );
 }
 
 function refuse(text: string): never {
@@ -35,8 +50,5 @@ function refuse(text: string): never {
       `the stored value ${show(text)} has no time zone, so the column is not a timestamptz yet. Run your migrations, or pass withTimezone: false if it holds UTC.`,
     );
   }
-  throw new StampsError(
-    'UNREADABLE_VALUE',
-    `the server sent ${show(text)}, which is not an ISO timestamp. Set DateStyle to 'ISO' for this database or role.`,
-  );
+  throw notIso(text);
 }

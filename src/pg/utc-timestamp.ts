@@ -1,7 +1,7 @@
 import { sql } from 'drizzle-orm';
 import { declareOnColumn } from '../model/declarations.js';
 import { type InstantOptions, type InstantSettings, instantRules, instantSettings } from '../model/instant-options.js';
-import { checkOptions, nameAndOptions } from '../model/options.js';
+import { checkOptions, nameAndOptions } from '../time/options.js';
 import type { Temporal } from '../time/temporal.js';
 import { clockSql } from './clock.js';
 import { type TextColumnBuilder, textColumn } from './text-column.js';

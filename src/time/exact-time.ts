@@ -43,12 +43,12 @@ function fromText(text: string): bigint {
   if (attempt(() => Temporal.PlainDateTime.from(text))) {
     throw new StampsError(
       'MISSING_TIME_ZONE',
-      `${show(text)} has no time zone. Pass a Temporal.Instant, or text with an offset.`,
+      `${show(text)} has no time zone. Pass a Temporal.Instant, or use parseTimestamp(text, { timeZone }).`,
     );
   }
   throw new StampsError(
     'INVALID_TIMESTAMP',
-    `${show(text)} is not an ISO 8601 timestamp. Pass a Temporal.Instant, or text such as "2024-03-10T02:30:00Z".`,
+    `${show(text)} is not an ISO 8601 timestamp. Pass a Temporal.Instant, or use parseTimestamp(text).`,
   );
 }
 

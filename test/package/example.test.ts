@@ -32,3 +32,9 @@ test.each(['PGlite', 'DATABASE_URL'])('npm start runs on %s', async (target) => 
   expect(new Set(printed('updatedAt')).size).toBeGreaterThan(1);
   expect(printed('publishAt')).toEqual(Array(3).fill('2030-01-01T08:00:00.123456Z'));
 });
+
+test('the legacy import keeps original stamps, and says what it guessed and refused', async () => {
+  const { stdout } = await succeed(run('npm', ['run', 'example:import'], { cwd: copyOfExample().dir }));
+  expect(stdout).toMatch(/Guessed.*happened twice.*Refused.*never happened.*Imported 4 of 7/s);
+  expect(stdout).toContain('Written in the second 01:10: created 2024-11-03T06:10:00Z, updated 2024-12-25T23:00:00Z');
+});

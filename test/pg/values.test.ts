@@ -8,6 +8,7 @@ import { defaults, events, FIXED } from '../fixtures/values.js';
 import { failure } from '../support/database.js';
 import { drivers } from '../support/drivers.js';
 import { fixtureProject, line } from '../support/project.js';
+import { expectSame } from '../support/same.js';
 
 const project = fixtureProject('values');
 await project.generate();
@@ -32,15 +33,6 @@ const relational =
 const instant = (text) => Temporal.Instant.from(text);
 const A = instant('2024-11-03T05:30:00.123456Z');
 const B = instant('2024-11-03T06:30:00.000001Z');
-
-/** Instants as marked text, so that a string or a Date cannot pass for one. */
-function view(value) {
-  if (value instanceof Temporal.Instant) return `Instant ${value}`;
-  if (Array.isArray(value)) return value.map(view);
-  if (value?.constructor !== Object) return value;
-  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, view(item)]));
-}
-const expectSame = (actual, expected) => expect(view(actual)).toMatchObject(view(expected));
 
 describe.each(Object.keys(drivers))('%s', (driver) => {
   let db;

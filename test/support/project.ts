@@ -21,7 +21,7 @@ import * as pg from 'drizzle-orm/pg-core';
 import { Temporal } from 'drizzle-stamps';
 import * as stamps from 'drizzle-stamps/pg';
 const { pgTable, pgSchema, integer, text, timestamp } = pg;
-const { auditColumns, described, scopedCounter, touchParent, trigger, utcTimestamp } = stamps;
+const { auditColumns, described, duration, plainDate, plainDateTime, plainTime, zonedTimestamp, scopedCounter, touchParent, trigger, utcTimestamp } = stamps;
 `;
 
 /** A schema file's text, with the usual imports in front. */

@@ -1,5 +1,4 @@
-import { Column, is } from 'drizzle-orm';
-import { StampsError, show, typeTag } from '../time/errors.js';
+import { StampsError, show, typeTag } from './errors.js';
 
 /** What one option may hold. */
 export interface Rule {
@@ -46,9 +45,6 @@ export const someText: Rule = {
   expected: 'a non-empty string',
   accepts: (value) => typeof value === 'string' && value !== '',
 };
-
-/** Accepts a column of a table. */
-export const someColumn: Rule = { expected: 'a column', accepts: (value) => is(value, Column) };
 
 /** Accepts a plain object. Check its contents with another {@link checkOptions}. */
 export function shaped(expected: string): Rule {

@@ -1,0 +1,78 @@
+import { StampsError, show, typeTag } from '../time/errors.js';
+import { toEpochNanoseconds } from '../time/exact-time.js';
+import { checkOptions, flag, someText } from '../time/options.js';
+import { Temporal } from '../time/temporal.js';
+import { checkedZone } from '../time/wall-clock.js';
+import { instantRules, type Precision } from './instant-options.js';
+
+/** The options of `zonedTimestamp()`. */
+export interface ZonedOptions {
+  /** The instant column's name. Default: the key in snake case. The zone's column adds `_zone` to it. */
+  name?: string;
+  precision?: Precision;
+  notNull?: boolean;
+}
+
+/** The two properties that hold a zoned time under `Key`. */
+export type ZonedFields<Key extends string, Absent = never> = Record<Key, Temporal.Instant | Absent> &
+  Record<`${Key}Zone`, string | Absent>;
+
+/** Checks the arguments of `zonedTimestamp()` and gives the instant column's name. */
+export function zonedColumnName(key: string, options: ZonedOptions): string {
+  if (!someText.accepts(key)) {
+    throw new StampsError('INVALID_OPTION', `zonedTimestamp(): the key is ${show(key)}. Pass one, such as 'startsAt'.`);
+  }
+  checkOptions(`zonedTimestamp(${show(key)})`, options, {
+    name: someText,
+    precision: instantRules.precision,
+    notNull: flag,
+  });
+  return options.name ?? key.replace(/(?<=[\p{Ll}\d])\p{Lu}/gu, '_$&').toLowerCase();
+}
+
+/**
+ * The two values to write for a zoned time, or two nulls.
+ *
+ * ```ts
+ * await db.insert(meetings).values({ title, ...zonedTimestamp.split('startsAt', start) });
+ * ```
+ */
+export function split<Key extends string, Value extends Temporal.ZonedDateTime | null>(
+  key: Key,
+  value: Value,
+): ZonedFields<Key, Extract<Value, null>> {
+  if (value !== null && typeTag(value) !== 'Temporal.ZonedDateTime') {
+    throw new StampsError(
+      'MISSING_TIME_ZONE',
+      `${key}: ${show(value)} is not a zoned time. Pass a Temporal.ZonedDateTime, or null.`,
+    );
+  }
+  const fields = {
+    [key]: value && new Temporal.Instant(value.epochNanoseconds),
+    [`${key}Zone`]: value?.timeZoneId ?? null,
+  };
+  return fields as ZonedFields<Key, Extract<Value, null>>;
+}
+
+/**
+ * The zoned time in a row, or `null`.
+ *
+ * ```ts
+ * zonedTimestamp.join('startsAt', meeting); // 2024-11-03T01:30:00-05:00[America/New_York]
+ * ```
+ */
+export function join<Key extends string, Row extends ZonedFields<Key, null>>(
+  key: Key,
+  row: Row,
+): Temporal.ZonedDateTime | Extract<Row[Key], null>;
+export function join(key: string, row: Record<string, unknown>): Temporal.ZonedDateTime | null {
+  const [instant, zone] = [row[key], row[`${key}Zone`]];
+  if (instant === null && zone === null) return null;
+  if (!instant || !zone) {
+    throw new StampsError(
+      'MISSING_TIME_ZONE',
+      `${key}: the row does not hold both ${key} and ${key}Zone. Select both.`,
+    );
+  }
+  return new Temporal.ZonedDateTime(toEpochNanoseconds(instant), checkedZone(zone));
+}
