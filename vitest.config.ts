@@ -16,7 +16,7 @@ function onLine(line) {
       },
     ],
     extends: true,
-    test: { name: line, include: ['test/{pg,kit}/*.test.ts'], provide: { line } },
+    test: { name: line, include: ['test/{pg,kit,dialects}/*.test.ts'], provide: { line } },
   };
 }
 

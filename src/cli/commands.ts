@@ -31,13 +31,14 @@ async function checkCommand(args: string[]): Promise<Answer> {
 async function sqlCommand(args: string[]): Promise<Answer> {
   const { config, switchedOn: down, migration } = readArguments(args, 'down');
   const project = await loadProject({ config });
+  const script = project.dialect.script ?? ((statements) => statements.join('\n\n'));
   if (!down) {
     const statements = project.wanted.flatMap(({ create }) => create);
-    return { text: statements.join('\n\n') || '-- The schema wants no triggers.', json: { statements }, exitCode: 0 };
+    return { text: script(statements) || '-- The schema wants no triggers.', json: { statements }, exitCode: 0 };
   }
   const undo = undoMigration(project, migration);
   const between = `-- Undo the other statements of ${undo.migration} here, if it has any.`;
-  return { text: [...undo.before, between, ...undo.after].join('\n\n'), json: undo, exitCode: 0 };
+  return { text: [script(undo.before), between, script(undo.after)].join('\n\n').trim(), json: undo, exitCode: 0 };
 }
 
 function formatFinding({ kind, message, mend, sql = [] }: Finding): string {

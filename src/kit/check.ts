@@ -87,11 +87,10 @@ function unaudited({ config, tables }: Project): Finding[] {
     }));
 }
 
-async function drift({ config, dialect, tables }: Project, formerTables: TableRef[]): Promise<Finding[]> {
-  const found = await onDatabase(config, async (query) => {
-    await query('SET TRANSACTION READ ONLY');
-    return dialect.findDrift(query, tables, formerTables);
-  });
+async function drift(project: Project, formerTables: TableRef[]): Promise<Finding[]> {
+  const found = await onDatabase(project, { readOnly: true }, (transact) =>
+    transact((query) => project.dialect.findDrift(query, project.tables, formerTables)),
+  );
   return found.map((one) => ({
     kind: one.kind,
     table: one.table && tableLabel(one.table),

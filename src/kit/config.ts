@@ -22,7 +22,7 @@ export interface StampsOptions {
 
 const OPTIONS = Symbol.for('drizzle-stamps.options');
 
-const DIALECTS = ['postgresql'] as const;
+const DIALECTS = ['postgresql', 'mysql', 'sqlite', 'turso'] as const;
 
 /** The values of drizzle-kit's `dialect` that we can serve. */
 export type DialectName = (typeof DIALECTS)[number];

@@ -1,31 +1,61 @@
-import type { Query } from '../model/dialect.js';
+import { existsSync } from 'node:fs';
 import { StampsError, show } from '../time/errors.js';
-import type { KitConfig } from './config.js';
-import { type Database, inTransaction } from './database.js';
+import { type DialectName, dialectName } from './config.js';
+import { type Transact, transactOn } from './database.js';
+import type { Project } from './project.js';
 
 interface Connection {
-  db: Database;
-  close(): Promise<unknown>;
+  db: object;
+  close(): unknown;
 }
 
-type Credentials = { url?: string; host?: string; ssl?: boolean | string | object };
+type Credentials = { url?: string; host?: string; ssl?: boolean | string | object; authToken?: string };
+type Openers = Record<string, (credentials: Credentials) => Promise<Connection>>;
 
-/** Runs `work` in one transaction on the config's database, with the driver that drizzle-kit would choose. */
-export async function onDatabase<T>(config: KitConfig, work: (query: Query) => Promise<T>): Promise<T> {
-  const { db, close } = await connect(config);
-  return inTransaction(db, work).finally(close);
+/** By package, in the order in which drizzle-kit tries them. */
+const DRIVERS: Record<DialectName, Openers> = {
+  postgresql: { pg: openPg, postgres: openPostgresJs },
+  mysql: { mysql2: openMysql2 },
+  sqlite: { '@libsql/client': openLibsql, 'better-sqlite3': openBetterSqlite },
+  turso: { '@libsql/client': openLibsql },
+};
+
+/** Connects to the config's database for the length of `work`. */
+export async function onDatabase<T>(
+  project: Project,
+  { readOnly }: { readOnly: boolean },
+  work: (transact: Transact) => Promise<T>,
+): Promise<T> {
+  const { db, close } = await connect(project, readOnly);
+  return work(transactOn(db, project.dialect, readOnly)).finally(close);
 }
 
-async function connect({ driver, dbCredentials }: KitConfig): Promise<Connection> {
-  const credentials: Credentials = dbCredentials ?? {};
-  if (!credentials.url && !credentials.host && driver !== 'aws-data-api') {
+async function connect({ config }: Project, readOnly: boolean): Promise<Connection> {
+  const { driver } = config;
+  const credentials: Credentials = config.dbCredentials ?? {};
+  if (driver !== undefined && driver !== 'pglite') {
+    throw new StampsError(
+      'INVALID_CONFIG',
+      `drizzle-stamps cannot connect through the driver ${show(driver)}. Use generate and migrate.`,
+    );
+  }
+  if (!credentials.url && !credentials.host) {
     throw new StampsError(
       'INVALID_CONFIG',
       'The Drizzle config names no database. Set dbCredentials.url, or the variable that it is read from.',
     );
   }
-  const openers = driver === undefined ? [openPg, openPostgresJs] : driver === 'pglite' ? [openPglite] : [];
-  for (const open of openers) {
+  // Opening a database file creates it.
+  const path = /^(sqlite|turso)$/.test(config.dialect) || driver ? localPath(credentials) : undefined;
+  if (readOnly && path && !existsSync(path)) {
+    throw new StampsError(
+      'DATABASE_ERROR',
+      `There is no database at ${path}. Migrate first, or mend dbCredentials.url.`,
+    );
+  }
+
+  const openers = driver ? { '@electric-sql/pglite': openPglite } : DRIVERS[dialectName(config)];
+  for (const open of Object.values(openers)) {
     try {
       return await open(credentials);
     } catch (error) {
@@ -34,8 +64,12 @@ async function connect({ driver, dbCredentials }: KitConfig): Promise<Connection
   }
   throw new StampsError(
     'INVALID_CONFIG',
-    `drizzle-stamps connects with pg, postgres or PGlite, and ${driver ? `cannot use the driver ${show(driver)}` : 'found none'}. Install one of them, or use generate and migrate.`,
+    `No database driver was found. Install ${Object.keys(openers).join(' or ')}.`,
   );
+}
+
+function localPath({ url = '' }: Credentials): string | undefined {
+  return /^(?!file:)\w{2,}:/.test(url) ? undefined : url.replace(/^file:(\/\/)?/, '');
 }
 
 async function openPg({ url, ssl, ...parts }: Credentials): Promise<Connection> {
@@ -52,8 +86,29 @@ async function openPostgresJs(credentials: Credentials): Promise<Connection> {
   return { db, close: () => db.$client.end() };
 }
 
-async function openPglite({ url = '' }: Credentials): Promise<Connection> {
+async function openPglite(credentials: Credentials): Promise<Connection> {
   const { drizzle } = await import('drizzle-orm/pglite');
-  const db = drizzle(url.replace(/^file:/, ''));
+  const db = drizzle(localPath(credentials) ?? credentials.url ?? '');
+  return { db, close: () => db.$client.close() };
+}
+
+async function openMysql2({ url, ...parts }: Credentials): Promise<Connection> {
+  const { drizzle } = await import('drizzle-orm/mysql2');
+  const db = drizzle({ connection: url ? { uri: url } : (parts as object) });
+  return { db, close: () => db.$client.end() };
+}
+
+async function openLibsql(credentials: Credentials): Promise<Connection> {
+  const { drizzle } = await import('drizzle-orm/libsql');
+  const { url = '', authToken } = credentials;
+  const db = drizzle({
+    connection: { url: localPath(credentials) && !url.startsWith('file:') ? `file:${url}` : url, authToken },
+  });
+  return { db, close: () => db.$client.close() };
+}
+
+async function openBetterSqlite(credentials: Credentials): Promise<Connection> {
+  const { drizzle } = await import('drizzle-orm/better-sqlite3');
+  const db = drizzle(localPath(credentials) ?? credentials.url ?? '');
   return { db, close: () => db.$client.close() };
 }

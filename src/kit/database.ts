@@ -1,25 +1,24 @@
-import { sql } from 'drizzle-orm';
-import type { Query } from '../model/dialect.js';
-import { type Executor, rowsOf } from '../model/drizzle-internals.js';
+import type { Dialect, Query } from '../model/dialect.js';
 import { messageOf, StampsError } from '../time/errors.js';
 
-/** A Drizzle database or transaction, on any driver that has transactions. */
-export interface Database {
-  transaction<T>(work: (tx: Executor) => Promise<T>): Promise<T>;
-}
+const GENERAL = "Check the credentials, the role's privileges and the SQL of your own triggers.";
+const BINARY_LOGGING =
+  'This is error 1419: under binary logging, creating a trigger needs SUPER. Set log_bin_trust_function_creators = 1, or pass triggers: false.';
 
-/** Runs plain SQL in one transaction. What the database or its driver refuses becomes one of our errors. */
-export async function inTransaction<T>(db: Database, work: (query: Query) => Promise<T>): Promise<T> {
-  try {
-    return await db.transaction((tx) => work(async (statement) => rowsOf(await tx.execute(sql.raw(statement)))));
-  } catch (error) {
-    if (error instanceof StampsError) throw error;
-    // Drizzle wraps the driver's error in one that only repeats the query.
-    const cause = error instanceof Error && error.cause ? error.cause : error;
-    throw new StampsError(
-      'DATABASE_ERROR',
-      `The database failed: ${messageOf(cause)}. Check the credentials, the role's privileges and the SQL of your own triggers.`,
-      { cause: error },
-    );
-  }
+/** Runs plain SQL in one transaction. */
+export type Transact = <T>(work: (query: Query) => Promise<T>) => Promise<T>;
+
+/** A {@link Transact} on a Drizzle database. What the database or its driver refuses becomes one of our errors. */
+export function transactOn(db: object, dialect: Dialect, readOnly = false): Transact {
+  return (work) =>
+    dialect.transact(db, work, readOnly).catch((error: unknown) => {
+      if (error instanceof StampsError) throw error;
+      // Drizzle wraps the driver's error in one that only repeats the query.
+      const cause = error instanceof Error && error.cause ? error.cause : error;
+      throw new StampsError(
+        'DATABASE_ERROR',
+        `The database failed: ${messageOf(cause)}. ${Reflect.get(Object(cause), 'errno') === 1419 ? BINARY_LOGGING : GENERAL}`,
+        { cause: error },
+      );
+    });
 }

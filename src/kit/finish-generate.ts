@@ -8,7 +8,7 @@ import { replay } from './history.js';
 import { listMigrations, type Migration, readText } from './migrations.js';
 import { plan } from './plan.js';
 import type { Project } from './project.js';
-import { typesAfter } from './snapshots.js';
+import { snapshotsAround } from './snapshots.js';
 import { unsafeConversion } from './unsafe-conversion.js';
 
 /**
@@ -33,16 +33,17 @@ export function finishGenerate(
 
   const created = newMigration(out, known);
   const original = created ? readText(created.file) : '';
-  const { sql, after } = dialect.adjust(original, tables, typesAfter(earlier));
+  const { before = [], sql, after } = dialect.adjust(original, tables, snapshotsAround(earlier, created));
+  const adjusted = sql !== original || before.length + after.length > 0;
   const blocks = plan(replay(earlier, dialect).recorded, wanted, dialect.changesIn(original), dialect);
-  if (blocks.length === 0 && sql === original) return undefined;
+  if (blocks.length === 0 && !adjusted) return undefined;
 
   const { file } = created ?? createEmptyMigration(run, out, known);
-  writeFileSync(`${file}.tmp`, surround([sql, ...after], blocks, config.breakpoints ?? true));
+  writeFileSync(`${file}.tmp`, surround([...before, sql, ...after], blocks, config.breakpoints ?? true));
   renameSync(`${file}.tmp`, file);
 
   const drops = blocks.filter(({ action }) => action === 'drop').length;
-  return `${blocks.length - drops} to create, ${drops} to drop${sql === original ? '' : ', existing rows taken care of'}, written to ${relative('.', file)}`;
+  return `${blocks.length - drops} to create, ${drops} to drop${adjusted ? ', existing rows taken care of' : ''}, written to ${relative('.', file)}`;
 }
 
 function newMigration(out: string, known: string[]): Migration | undefined {

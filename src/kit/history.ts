@@ -54,6 +54,8 @@ export function replay(migrations: Migration[], dialect: Dialect): { recorded: R
 /** Whether a change breaks an object, removes it, or is refused while it exists. When in doubt, it does. */
 export function disturbs(change: SchemaChange, object: RecordedObject): boolean {
   if (change.type === 'renameSchema') return change.from === object.table.schema || change.from === object.home;
+  if (change.type === 'rebuildTable')
+    return object.id.kind === 'trigger' && mentions(object.statements.join('\n'), change.table.table);
   if (change.type === 'createTable' || change.type === 'addColumn') return false;
   if (change.table.table !== object.table.table || change.table.schema !== object.table.schema) return false;
   if (!('column' in change)) return true;
@@ -113,9 +115,9 @@ function onGoneTable(id: ObjectId, file: string): Error {
   );
 }
 
-function mentions(sql: string, column: string): boolean {
+function mentions(sql: string, name: string): boolean {
   // SQL escapes odd characters and servers cut long names, so only the plain start of a name is looked for.
-  const [start = ''] = /^[\p{L}\p{N}_]{0,15}/u.exec(column) ?? [];
-  const end = start === column ? String.raw`(?![\p{L}\p{N}_])` : '';
+  const [start = ''] = /^[\p{L}\p{N}_]{0,15}/u.exec(name) ?? [];
+  const end = start === name ? String.raw`(?![\p{L}\p{N}_])` : '';
   return new RegExp(String.raw`(?<![\p{L}\p{N}_])${start}${end}`, 'iu').test(sql);
 }

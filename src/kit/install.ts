@@ -1,7 +1,7 @@
 import { type Drift, describeDrift, type Query } from '../model/dialect.js';
 import { rendererOf } from '../model/drizzle-internals.js';
 import { StampsError } from '../time/errors.js';
-import { type Database, inTransaction } from './database.js';
+import { transactOn } from './database.js';
 import { DIALECTS, readSchema, type Schema } from './schema.js';
 
 /**
@@ -13,7 +13,7 @@ import { DIALECTS, readSchema, type Schema } from './schema.js';
  * await installTriggers(db, schema);
  * ```
  */
-export async function installTriggers(db: Database, schema: object): Promise<void> {
+export async function installTriggers(db: { transaction: unknown }, schema: object): Promise<void> {
   const exports = Object.values(schema ?? {});
   const dialect = Object.values(DIALECTS).find(({ isTable }) => exports.some(isTable));
   if (!dialect) {
@@ -23,7 +23,10 @@ export async function installTriggers(db: Database, schema: object): Promise<voi
     );
   }
   const read = readSchema(exports, dialect, rendererOf(db));
-  await inTransaction(db, async (query) => {
+  await transactOn(
+    db,
+    dialect,
+  )(async (query) => {
     const [blocked] = (await mendDrift(query, read)).blocked;
     if (blocked) throw new StampsError('DATABASE_ERROR', `${describeDrift(blocked)}. Create the tables first.`);
   });

@@ -1,23 +1,27 @@
-import { describeDrift, type Query } from '../model/dialect.js';
+import { describeDrift } from '../model/dialect.js';
 import { StampsError } from '../time/errors.js';
 import { onDatabase } from './connect.js';
+import type { Transact } from './database.js';
 import { isDrizzle0 } from './drizzle-line.js';
 import { mendDrift } from './install.js';
 import type { Project } from './project.js';
 
 /** Makes way for `drizzle-kit push`. Returns what {@link finishPush} needs to undo that. */
-export function preparePush({ config, dialect, tables }: Project): Promise<string[][]> {
+export function preparePush(project: Project): Promise<string[][]> {
+  const { config, dialect, tables } = project;
   // Without a filter, Drizzle 0.x manages the public schema and 1.x all of them.
   const mayDropSchema = (name: string): boolean =>
     config.schemaFilter ? [config.schemaFilter].flat().includes(name) : !isDrizzle0;
-  return onDatabase(config, (query) => dialect.clearForPush(query, tables, mayDropSchema));
+  return onDatabase(project, { readOnly: false }, (transact) =>
+    transact((query) => dialect.clearForPush(query, tables, mayDropSchema)),
+  );
 }
 
 /** Puts back what {@link preparePush} lifted and, if the push went through, installs what the schema wants. */
 export async function finishPush(project: Project, lifted: string[][], pushed: boolean): Promise<string | undefined> {
-  const outcome = await onDatabase(project.config, async (query) => ({
-    lost: await putBack(query, lifted),
-    drift: pushed ? await mendDrift(query, project) : undefined,
+  const outcome = await onDatabase(project, { readOnly: false }, async (transact) => ({
+    lost: await putBack(transact, lifted),
+    drift: pushed ? await transact((query) => mendDrift(query, project)) : undefined,
   }));
   if (outcome.drift) {
     const { mended, blocked } = outcome.drift;
@@ -32,16 +36,12 @@ export async function finishPush(project: Project, lifted: string[][], pushed: b
 }
 
 /** Returns the triggers that could not be put back, as happens when the push removed what they named. */
-async function putBack(query: Query, lifted: string[][]): Promise<string[]> {
+async function putBack(transact: Transact, lifted: string[][]): Promise<string[]> {
   const lost: string[] = [];
   for (const statements of lifted) {
-    await query('SAVEPOINT stamps_put_back');
-    try {
+    await transact(async (query) => {
       for (const statement of statements) await query(statement);
-    } catch {
-      await query('ROLLBACK TO SAVEPOINT stamps_put_back');
-      lost.push(...statements.slice(-1));
-    }
+    }).catch(() => lost.push(...statements.slice(-1)));
   }
   return lost;
 }

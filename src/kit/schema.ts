@@ -2,7 +2,9 @@ import { describeTable } from '../model/described.js';
 import type { DbObject, Dialect } from '../model/dialect.js';
 import type { SqlRenderer } from '../model/drizzle-internals.js';
 import { invalidDeclaration, readTable, type TableModel, tableKey } from '../model/table.js';
+import { mysqlDialect as mysql } from '../mysql/dialect.js';
 import { postgresql } from '../pg/dialect.js';
+import { sqliteDialect as sqlite } from '../sqlite/dialect.js';
 import { holdsMarker } from './blocks.js';
 import type { DialectName } from './config.js';
 
@@ -14,7 +16,7 @@ export interface Schema {
 }
 
 /** The dialects by drizzle-kit's names for them. */
-export const DIALECTS: Record<DialectName, Dialect> = { postgresql };
+export const DIALECTS: Record<DialectName, Dialect> = { postgresql, mysql, sqlite, turso: sqlite };
 
 /** Reads the tables among a schema's exports: each once, in an order that depends on neither files nor locale. */
 export function readSchema(exports: unknown[], dialect: Dialect, renderer: SqlRenderer): Schema {

@@ -1,6 +1,6 @@
-// The one thing that we ask of drizzle-kit's snapshots: which type a column had.
+// The little that we ask of drizzle-kit's snapshots.
 import { existsSync } from 'node:fs';
-import type { PreviousType } from '../model/dialect.js';
+import type { PreviousType, Snapshots } from '../model/dialect.js';
 import { type Migration, readJson } from './migrations.js';
 
 type Row = Partial<Record<'entityType' | 'schema' | 'table' | 'name' | 'type', string>>;
@@ -14,17 +14,34 @@ interface Snapshot {
   deltas?: { op: string; key?: string; set?: Row; row?: Row }[];
 }
 
+/** The snapshots of a new migration and of those before it. */
+export function snapshotsAround(earlier: Migration[], created: Migration | undefined): Snapshots {
+  const rowsOf = (migration: Migration | undefined, table: string): string[] =>
+    (migration && existsSync(migration.snapshot) ? (readJson<Snapshot>(migration.snapshot).ddl ?? []) : [])
+      .filter((row) => (row.table ?? row.name) === table)
+      .map((row) => JSON.stringify(row));
+  return {
+    previousType: typesAfter(earlier),
+    onlyGains(table, columns) {
+      const [before, after] = [rowsOf(earlier.at(-1), table), rowsOf(created, table)];
+      return (
+        before.length > 0 && after.length === before.length + columns && before.every((row) => after.includes(row))
+      );
+    },
+  };
+}
+
 /** Looks up column types as they are after `migrations`. */
 export function typesAfter(migrations: Migration[]): PreviousType {
   return ({ schema = 'public', table }, column) => {
     let path: Path = [schema, table, column];
     const isTheColumn = (row: Row | undefined): boolean =>
-      row?.entityType === 'columns' && startsWith(path, [row.schema, row.table, row.name]);
+      row?.entityType === 'columns' && startsWith(path, [row.schema ?? 'public', row.table, row.name]);
 
     for (const { snapshot } of migrations.toReversed()) {
       if (!existsSync(snapshot)) continue;
       const { tables, ddl, deltas = [] } = readJson<Snapshot>(snapshot);
-      if (tables) return tables[`${schema}.${table}`]?.columns[column]?.type;
+      if (tables) return (tables[`${schema}.${table}`] ?? tables[table])?.columns[column]?.type;
       if (ddl) return ddl.find(isTheColumn)?.type;
 
       for (const { op, key = '', set = {}, row } of deltas.toReversed()) {

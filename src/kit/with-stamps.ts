@@ -20,6 +20,7 @@ export function withStamps<Config extends KitConfig>(config: Config, options: St
   if (run?.args[0] === 'generate') followGenerate(run, config);
   if (run?.args[0] === 'push') followPush(run);
   // Without a filter, Drizzle 1.x takes every schema for its own, and would offer to drop our counters.
-  if (run && !isDrizzle0 && !config.schemaFilter) return { ...wrapped, schemaFilter: [`!${STORE_TABLE.schema}`] };
+  if (run && config.dialect === 'postgresql' && !isDrizzle0 && !config.schemaFilter)
+    return { ...wrapped, schemaFilter: [`!${STORE_TABLE.schema}`] };
   return wrapped;
 }

@@ -1,6 +1,7 @@
 import { StampsError, show } from '../time/errors.js';
 import { checkOptions, either, flag, listOf, oneOf, type Rules, shaped, someText } from '../time/options.js';
 import { type ActorOptions, type ActorSettings, actorSettings } from './actor-options.js';
+import type { ColumnKit } from './column-kit.js';
 import { type InstantOptions, type InstantSettings, instantRules, instantSettings } from './instant-options.js';
 
 /** Which "now" a stamp takes: the start of the transaction, the start of the statement, or the moment of the write. */
@@ -23,7 +24,7 @@ export interface AuditOptions extends InstantOptions {
   updatedBy?: ColumnChoice;
   /** Adds `version`: 1 on insert, and one more at each stamping. */
   version?: true | ColumnChoice;
-  /** Default: `'transaction'`. */
+  /** Default: `'transaction'`. MySQL and SQLite have only `'statement'`. */
   clock?: Clock;
   /** Stamps only when a value really changed. `ignore` lists the keys of columns that do not count. */
   skipUnchanged?: boolean | { ignore: readonly string[] };
@@ -56,8 +57,7 @@ export interface AuditSettings {
 const OWNER = 'auditColumns()';
 const choice = either(someText, shaped('{ key, name }'), oneOf(false));
 
-/** The rules for {@link AuditOptions}. */
-export const auditRules: Rules<AuditOptions> = {
+const rules: Rules<AuditOptions> = {
   createdAt: choice,
   updatedAt: choice,
   actor: either(flag, shaped('{ type, references, onDelete, required, expression }')),
@@ -70,10 +70,15 @@ export const auditRules: Rules<AuditOptions> = {
   ...instantRules,
 };
 
+/** The rules for {@link AuditOptions} in one dialect. */
+export function auditRules(kit: ColumnKit): Rules<AuditOptions> {
+  return { ...rules, ...kit.instantRules, ...kit.auditRules };
+}
+
 /** Checks the options of `auditColumns()` and fills in their defaults. */
-export function auditSettings(options: AuditOptions): AuditSettings {
-  checkOptions(OWNER, options, auditRules);
-  const { clock = 'transaction', triggers = true, skipUnchanged } = options;
+export function auditSettings(kit: ColumnKit, options: AuditOptions): AuditSettings {
+  checkOptions(OWNER, options, auditRules(kit));
+  const { clock = kit.defaultClock, triggers = true, skipUnchanged } = options;
   if (typeof skipUnchanged === 'object') {
     checkOptions(`${OWNER}, skipUnchanged`, skipUnchanged, { ignore: listOf(someText, 0) }, ['ignore']);
   }

@@ -5,7 +5,7 @@ import { type Builder, insideBuilder } from './drizzle-internals.js';
 
 /** Converts between application values and a driver's. It throws a `StampsError` for what it cannot convert. */
 export interface Codec<T> {
-  encode(value: unknown): string;
+  encode(value: unknown): string | number;
   decode(stored: unknown): T;
   /** The SQL of a column default: one value, or an array of them. */
   literal(value: unknown): string;

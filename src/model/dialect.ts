@@ -4,7 +4,7 @@ import { type TableModel, type TableRef, tableLabel } from './table.js';
 
 /** Names something that we put into a database. Migration headers store it, and it is enough to drop the object. */
 export interface ObjectId extends TableRef {
-  kind: 'trigger' | 'comment';
+  kind: 'trigger' | 'comment' | 'table';
   name: string;
   /** The function that a trigger runs, where the dialect has one. It lives and dies with its trigger. */
   function?: string;
@@ -32,6 +32,8 @@ export interface PlacedObject {
 /** What a statement of drizzle-kit's does, as far as it can affect our objects. */
 export type SchemaChange =
   | { type: 'renameSchema'; from: string; to: string }
+  /** No trigger that names the table may exist meanwhile, not even on another table. */
+  | { type: 'rebuildTable'; table: TableRef }
   | { type: 'renameTable'; table: TableRef; to: TableRef }
   | { type: 'createTable' | 'dropTable'; table: TableRef }
   | { type: 'renameColumn'; table: TableRef; column: string; to: string }
@@ -40,6 +42,20 @@ export type SchemaChange =
 
 /** The type that a column had before a migration, if drizzle-kit's snapshots tell. */
 export type PreviousType = (table: TableRef, column: string) => string | undefined;
+
+/** What drizzle-kit's snapshots tell about a new migration. */
+export interface Snapshots {
+  previousType: PreviousType;
+  /** Whether all that happens to a table is that it gains this many columns. */
+  onlyGains(table: string, columns: number): boolean;
+}
+
+/** A migration's SQL, mended, and the statements to put around it. */
+export interface Adjusted {
+  before?: string[];
+  sql: string;
+  after: string[];
+}
 
 /** Runs one statement, inside a transaction that the caller owns. */
 export type Query = (statement: string) => Promise<Record<string, unknown>[]>;
@@ -70,10 +86,14 @@ export interface Dialect {
   changesIn(sql: string): SchemaChange[];
   /** Whether the object made by `sql` makes the database refuse to drop or retype the column. */
   pinsColumn(sql: string, column: string): boolean;
-  /** Mends what in a new migration would shift values or fail on existing rows. `after` goes at its end. */
-  adjust(sql: string, tables: TableModel[], previousType: PreviousType): { sql: string; after: string[] };
+  /** Mends what in a new migration would shift values or fail on existing rows. */
+  adjust(sql: string, tables: TableModel[], snapshots: Snapshots): Adjusted;
   /** The columns that an existing migration converts in the session's time zone. */
   unpinnedConversions(sql: string, tables: TableModel[], previousType: PreviousType): string[];
+  /** Statements as a script for the database's own shell. */
+  script?(statements: string[]): string;
+  /** Runs plain SQL on a Drizzle database, in one transaction where the database's DDL allows that. */
+  transact<T>(db: object, work: (query: Query) => Promise<T>, readOnly: boolean): Promise<T>;
   /** Reads the catalog and writes nothing. `formerTables` have left the schema but still belong to the project. */
   findDrift(query: Query, tables: TableModel[], formerTables: TableRef[]): Promise<Drift[]>;
   /** Drops what would block `drizzle-kit push`, and returns for each object the statements that restore it. */

@@ -45,7 +45,7 @@ export function arrayDepth(column: Column): number {
  * Makes a column bring a constraint into its table's extra config, where drizzle-kit finds it. Drizzle assigns the
  * user's own extra config after it has built the columns, so a setter catches that.
  */
-export function addToExtraConfig(builder: object, constraint: () => object): void {
+export function addToExtraConfig(builder: object, constraint: (table: Table) => object): void {
   const slot = Symbol.for('drizzle:ExtraConfigBuilder');
   const column = insideBuilder(builder);
   const { build } = column;
@@ -56,7 +56,7 @@ export function addToExtraConfig(builder: object, constraint: () => object): voi
       const inner = Object.defineProperty({}, slot, Object.getOwnPropertyDescriptor(table, slot) ?? { writable: true });
       const all = (columns: unknown): unknown[] => [
         ...Object.values(Reflect.get(inner, slot)?.(columns) ?? []),
-        constraint(),
+        constraint(table),
       ];
       Object.defineProperty(table, slot, {
         get: () => all,
@@ -68,8 +68,19 @@ export function addToExtraConfig(builder: object, constraint: () => object): voi
   };
 }
 
-/** The table's own column for one of the copies that its extra config is given. */
-export function originalColumn(copy: object): Column {
+/** A foreign key with its tables' own columns, and not the copies that an extra config is given. */
+export function readForeignKey(key: {
+  reference(): { columns: readonly object[]; foreignTable: object; foreignColumns: readonly object[] };
+}): { columns: Column[]; foreignTable: Table; foreignColumns: Column[] } {
+  const { columns, foreignTable, foreignColumns } = key.reference();
+  return {
+    columns: columns.map(originalColumn),
+    foreignTable: foreignTable as Table,
+    foreignColumns: foreignColumns.map(originalColumn),
+  };
+}
+
+function originalColumn(copy: object): Column {
   const column = copy as Column & { table: Table };
   return Object.values(getTableColumns(column.table)).find(({ name }) => name === column.name) ?? column;
 }
@@ -105,6 +116,14 @@ export function renderInline(code: SQL, renderer: SqlRenderer, literal: (value: 
 export function columnName(column: Column, renderer: SqlRenderer): string {
   const { casing } = renderer as { casing?: { getColumnCasing(column: Column): string } };
   return casing?.getColumnCasing(column) ?? column.name;
+}
+
+/** Gives a column an SQL type that is worked out when drizzle-kit asks, by which time all tables exist. */
+export function withLateType<T extends object>(builder: T, type: () => string): T {
+  const column = insideBuilder(builder);
+  const { build } = column;
+  column.build = (table) => Object.assign(build.call(column, table), { getSQLType: type });
+  return builder;
 }
 
 /** The schema that a table was declared in, if any. */

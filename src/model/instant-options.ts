@@ -20,7 +20,11 @@ export interface InstantSettings {
   precision: Precision | undefined;
   withTimezone: boolean;
   migrateFrom: string | undefined;
+  storage?: IntegerStorage | undefined;
 }
+
+/** SQLite only: an existing integer column counts these since 1970. */
+export type IntegerStorage = 'seconds' | 'milliseconds';
 
 /** The rules for {@link InstantOptions}. */
 export const instantRules: Rules<InstantOptions> = {
@@ -30,8 +34,14 @@ export const instantRules: Rules<InstantOptions> = {
 };
 
 /** Fills in the defaults of options that passed {@link instantRules}. */
-export function instantSettings(owner: string, options: InstantOptions): InstantSettings {
-  const { precision, withTimezone = true, migrateFrom } = options;
+export function instantSettings(
+  owner: string,
+  options: InstantOptions & { storage?: IntegerStorage },
+): InstantSettings {
+  const { precision, withTimezone = true, migrateFrom, storage } = options;
+  if (storage && precision !== undefined) {
+    throw new StampsError('INVALID_OPTION', `${owner}: storage sets the precision. Remove the option precision.`);
+  }
   if (migrateFrom !== undefined && !withTimezone) {
     throw new StampsError(
       'INVALID_OPTION',
@@ -44,7 +54,7 @@ export function instantSettings(owner: string, options: InstantOptions): Instant
       `${owner}: migrateFrom is ${show(migrateFrom)}. It must be "UTC" or an IANA zone such as "Europe/Berlin".`,
     );
   }
-  return { precision, withTimezone, migrateFrom };
+  return { precision, withTimezone, migrateFrom, storage };
 }
 
 function isZoneName(name: string): boolean {

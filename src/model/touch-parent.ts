@@ -11,6 +11,7 @@ import {
   readTable,
   type TableModel,
   tableLabel,
+  uncountedColumns,
 } from './table.js';
 
 type ColumnOf<T extends Table> = T['_']['columns'][keyof T['_']['columns']];
@@ -116,4 +117,13 @@ function leadsTo(from: Table, to: Table, seen = new Set<Table>()): boolean {
 
 function parentDeclarations(table: Table): ParentDeclaration[] {
   return declaredOnTable(table).filter((declaration) => declaration.type === 'parent');
+}
+
+/** An update that does not stamp the child should not stamp its parent. Gives the columns that tell, where any can. */
+export function comparedColumns(child: TableModel): ColumnModel[] | undefined {
+  const { settings, createdBy, updatedBy } = child.audit ?? {};
+  const followKeys = settings?.actor?.references ? [createdBy, updatedBy] : [];
+  if (!settings?.skipUnchanged && followKeys.length === 0) return undefined;
+  const uncounted = [...uncountedColumns(child), ...followKeys];
+  return child.columns.filter((column) => !uncounted.includes(column));
 }

@@ -1,8 +1,12 @@
+import { getTableName, sql } from 'drizzle-orm';
 import { StampsError, show, typeTag } from '../time/errors.js';
 import { toEpochNanoseconds } from '../time/exact-time.js';
 import { checkOptions, flag, someText } from '../time/options.js';
 import { Temporal } from '../time/temporal.js';
 import { checkedZone } from '../time/wall-clock.js';
+import type { ColumnKit } from './column-kit.js';
+import { instantColumn, storedColumn } from './columns.js';
+import { addToExtraConfig } from './drizzle-internals.js';
 import { instantRules, type Precision } from './instant-options.js';
 
 /** The options of `zonedTimestamp()`. */
@@ -17,8 +21,13 @@ export interface ZonedOptions {
 export type ZonedFields<Key extends string, Absent = never> = Record<Key, Temporal.Instant | Absent> &
   Record<`${Key}Zone`, string | Absent>;
 
-/** Checks the arguments of `zonedTimestamp()` and gives the instant column's name. */
-export function zonedColumnName(key: string, options: ZonedOptions): string {
+/** The builders that `zonedTimestamp()` gives, from a dialect's builders for an instant and for text. */
+export type ZonedBuilders<Key extends string, Options, Instant, Zone> = Options extends { notNull: true }
+  ? Record<Key, Instant & { _: { notNull: true } }> & Record<`${Key}Zone`, Zone & { _: { notNull: true } }>
+  : Record<Key, Instant> & Record<`${Key}Zone`, Zone>;
+
+/** `zonedTimestamp()`, for any dialect. */
+export function zonedBuilders<Columns>(kit: ColumnKit, key: string, options: ZonedOptions = {}): Columns {
   if (!someText.accepts(key)) {
     throw new StampsError('INVALID_OPTION', `zonedTimestamp(): the key is ${show(key)}. Pass one, such as 'startsAt'.`);
   }
@@ -27,7 +36,23 @@ export function zonedColumnName(key: string, options: ZonedOptions): string {
     precision: instantRules.precision,
     notNull: flag,
   });
-  return options.name ?? key.replace(/(?<=[\p{Ll}\d])\p{Lu}/gu, '_$&').toLowerCase();
+  const name = options.name ?? key.replace(/(?<=[\p{Ll}\d])\p{Lu}/gu, '_$&').toLowerCase();
+  const instant = instantColumn(kit, name, {
+    precision: options.precision,
+    withTimezone: true,
+    migrateFrom: undefined,
+  });
+  const zone = storedColumn(kit, `${name}_zone`, { sqlType: kit.zoneType, write: checkedZone, read: (text) => text });
+  if (options.notNull) {
+    instant.notNull();
+    zone.notNull();
+  } else {
+    const bothOrNeither = `(${kit.quoteName(name)} IS NULL) = (${kit.quoteName(`${name}_zone`)} IS NULL)`;
+    addToExtraConfig(zone, (table) =>
+      kit.check(`${kit.checksShareNames ? `${getTableName(table)}_` : ''}${name}_has_zone`, sql.raw(bothOrNeither)),
+    );
+  }
+  return { [key]: instant, [`${key}Zone`]: zone } as Columns;
 }
 
 /**

@@ -1,14 +1,10 @@
-import {
-  type AuditModel,
-  type ColumnModel,
-  invalidDeclaration,
-  type TableModel,
-  uncountedColumns,
-} from '../model/table.js';
+import { ifThen, type Line } from '../model/code.js';
+import { stampValues } from '../model/stamp-values.js';
+import { quoteColumns } from '../model/syntax.js';
+import { type AuditModel, invalidDeclaration, type TableModel, uncountedColumns } from '../model/table.js';
 import { storedClockSql } from './clock.js';
-import { anyChanged, block, CALLER, ifForeignKeyAction, ifThen, type Line } from './plpgsql.js';
-import { quoteName } from './quote.js';
-import { actorSql, STAMPS_OFF, stampValues } from './stamp-values.js';
+import { pg } from './kit.js';
+import { anyChanged, block, CALLER, ifForeignKeyAction } from './plpgsql.js';
 import type { TriggerSpec } from './trigger-object.js';
 
 const KEY_TYPES = { text: /text|char/, uuid: /^uuid/, integer: /int|serial/, bigint: /int|serial/ };
@@ -32,19 +28,19 @@ function insertTrigger(audit: AuditModel): TriggerSpec[] {
 /** Two defaults read the wall clock at two moments. Stamps that were given lie outside the statement, and stay. */
 function equalWallStamps({ createdAt, updatedAt, settings }: AuditModel): Line[] {
   if (settings.clock !== 'wall' || !createdAt || !updatedAt) return [];
-  const [created, updated] = quoted(createdAt, updatedAt).map((column) => `NEW.${column}`);
+  const [created, updated] = quoteColumns(pg, createdAt, updatedAt).map((column) => `NEW.${column}`);
   const during = `BETWEEN ${storedClockSql('statement', settings.instant)} AND ${storedClockSql('wall', settings.instant)}`;
   return [ifThen(`${created} ${during}\n  AND ${updated} ${during}`, `${updated} := ${created};`)];
 }
 
 /** Not a column default: adding the column would then credit all existing rows to whoever migrates. */
 function fillActor({ createdBy, updatedBy, settings: { actor } }: AuditModel): Line[] {
-  const columns = quoted(createdBy, updatedBy);
+  const columns = quoteColumns(pg, createdBy, updatedBy);
   const last = columns.at(-1);
   if (!actor || !last) return [];
-  const fill = columns.map((column) => `NEW.${column} := COALESCE(NEW.${column}, ${actorSql(actor)});`);
+  const fill = columns.map((column) => `NEW.${column} := COALESCE(NEW.${column}, ${pg.actorSql(actor)});`);
   return [
-    ifThen(STAMPS_OFF, 'RETURN NEW;'),
+    ifThen(pg.stampsOff, 'RETURN NEW;'),
     // A row that moves to another partition arrives as an insert, but already has its last writer.
     ifThen(`NEW.${last} IS NULL`, ...fill),
     actor.required && requireActor(`NEW.${last}`),
@@ -55,13 +51,14 @@ function updateTrigger(table: TableModel, audit: AuditModel): TriggerSpec {
   const { actor, skipUnchanged } = audit.settings;
   const code = block(
     [actor?.references && CALLER, skipUnchanged && 'compared record'],
-    ifThen(STAMPS_OFF, 'RETURN NEW;'),
+    ifThen(pg.stampsOff, 'RETURN NEW;'),
     // Freezing or restamping here would undo ON DELETE SET NULL, and leave a dangling key without any error.
-    actor?.references && ifForeignKeyAction(anyChanged(quoted(audit.createdBy, audit.updatedBy)), 'RETURN NEW;'),
-    ...quoted(audit.createdAt, audit.createdBy).map((column) => `NEW.${column} := OLD.${column};`),
+    actor?.references &&
+      ifForeignKeyAction(anyChanged(quoteColumns(pg, audit.createdBy, audit.updatedBy)), 'RETURN NEW;'),
+    ...quoteColumns(pg, audit.createdAt, audit.createdBy).map((column) => `NEW.${column} := OLD.${column};`),
     ...(skipUnchanged ? stopIfUnchanged(table) : []),
-    actor?.required && requireActor(actorSql(actor)),
-    ...stampValues(audit, 'OLD').map(([column, value]) => `NEW.${column} := ${value};`),
+    actor?.required && requireActor(pg.actorSql(actor)),
+    ...stampValues(pg, audit, 'OLD').map(([column, value]) => `NEW.${column} := ${value};`),
     'RETURN NEW;',
   );
   return {
@@ -78,7 +75,7 @@ function updateTrigger(table: TableModel, audit: AuditModel): TriggerSpec {
 function stopIfUnchanged(table: TableModel): Line[] {
   return [
     'compared := NEW;',
-    ...quoted(...uncountedColumns(table)).map((column) => `compared.${column} := OLD.${column};`),
+    ...quoteColumns(pg, ...uncountedColumns(table)).map((column) => `compared.${column} := OLD.${column};`),
     ifThen('compared *= OLD', 'RETURN NEW;'),
   ];
 }
@@ -88,9 +85,11 @@ function needsMending({ createdAt, updatedAt, version, settings }: AuditModel): 
   if (settings.actor || settings.skipUnchanged || (updatedAt && settings.clock === 'wall')) return undefined;
   const now = storedClockSql(settings.clock, settings.instant);
   return [
-    ...quoted(updatedAt).map((column) => `NEW.${column} IS DISTINCT FROM ${now} OR OLD.${column} > NEW.${column}`),
-    ...quoted(createdAt).map((column) => `NEW.${column} IS DISTINCT FROM OLD.${column}`),
-    ...quoted(version).map((column) => `NEW.${column} IS DISTINCT FROM OLD.${column} + 1`),
+    ...quoteColumns(pg, updatedAt).map(
+      (column) => `NEW.${column} IS DISTINCT FROM ${now} OR OLD.${column} > NEW.${column}`,
+    ),
+    ...quoteColumns(pg, createdAt).map((column) => `NEW.${column} IS DISTINCT FROM OLD.${column}`),
+    ...quoteColumns(pg, version).map((column) => `NEW.${column} IS DISTINCT FROM OLD.${column} + 1`),
   ].join('\n  OR ');
 }
 
@@ -112,8 +111,4 @@ function refuseWrongActorType(table: TableModel, { settings: { actor } }: AuditM
     table,
     `the actor is ${actor.type}, but it references a ${key}. Pass type: '${fitting[0]}'.`,
   );
-}
-
-function quoted(...columns: (ColumnModel | undefined)[]): string[] {
-  return columns.flatMap((column) => (column ? quoteName(column.name) : []));
 }

@@ -1,8 +1,8 @@
 import type { Query } from '../model/dialect.js';
+import { clip } from '../model/names.js';
 import { type ColumnModel, type TableModel, tableLabel } from '../model/table.js';
 import { StampsError } from '../time/errors.js';
 import { type CatalogColumn, type CatalogTable, isOurs, readCatalog, selectJson } from './catalog.js';
-import { clip } from './names.js';
 import { quoteIn, quoteName, quoteTable } from './quote.js';
 import { timestampType } from './timestamp-type.js';
 import { dependsOnZone, inZone, zoneOf } from './zone-conversion.js';

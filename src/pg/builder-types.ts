@@ -1,6 +1,6 @@
-import type { PgColumnBuilder } from 'drizzle-orm/pg-core';
+import type { PgColumnBuilder, PgCustomColumnBuilder } from 'drizzle-orm/pg-core';
 import type { ActorType } from '../model/actor-options.js';
-import type { MaintainedParam } from '../model/audit-types.js';
+import type { CustomConfig, MaintainedParam } from '../model/audit-types.js';
 
 /** What the factories `text`, `uuid`, `integer` and `bigint` store, and how Drizzle 0.x and 1.x each describe it. */
 interface PlainTypes {
@@ -21,3 +21,8 @@ export type PlainBuilder<Type extends ActorType, Name extends string> = PgColumn
   driverParam: string | PlainTypes[Type]['data'] | MaintainedParam;
   enumValues: undefined;
 }>;
+
+/** The builder of a column with a type of ours. */
+export type ValueBuilder<Name extends string, Data, Param = string> = PgCustomColumnBuilder<
+  CustomConfig<Name, 'PgCustomColumn', Data, Param>
+>;

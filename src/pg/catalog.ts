@@ -1,8 +1,8 @@
+import { SIGNATURE } from '../model/code.js';
 import type { Query } from '../model/dialect.js';
+import { clip } from '../model/names.js';
 import type { TableRef } from '../model/table.js';
-import { clip } from './names.js';
 import { quoteText } from './quote.js';
-import { SIGNATURE } from './trigger-object.js';
 
 /** Something with a name in a schema. `visible` means that the search path finds it without the schema. */
 export interface Named {

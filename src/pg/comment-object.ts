@@ -1,7 +1,9 @@
 import type { DbObject, PlacedObject } from '../model/dialect.js';
+import { clip } from '../model/names.js';
 import type { TableModel, TableRef } from '../model/table.js';
-import { clip, clipTable } from './names.js';
+import { clipTable } from './names.js';
 import { doBlock } from './plpgsql.js';
+
 import { quoteName, quoteTable, quoteText } from './quote.js';
 
 /** A column's comment. Its id's `name` is the column's. */

@@ -1,6 +1,6 @@
 import type { Query } from '../model/dialect.js';
+import { clip } from '../model/names.js';
 import type { Catalog, CatalogTable, CatalogTrigger } from './catalog.js';
-import { clip } from './names.js';
 import { quoteIn } from './quote.js';
 import { functionSettings, functionSource, type TriggerObject, type TriggerSpec } from './trigger-object.js';
 

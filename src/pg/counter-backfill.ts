@@ -1,9 +1,8 @@
 import { groupColumns } from '../model/counter.js';
 import type { ColumnModel, TableModel } from '../model/table.js';
-import { findColumn } from './names.js';
+import { changesIn, findColumn } from './names.js';
 import { withSetting } from './plpgsql.js';
 import { quoteName, quoteTable } from './quote.js';
-import { changesIn } from './schema-changes.js';
 
 /**
  * drizzle-kit adds a counter as `NOT NULL` without a default, which a table with rows refuses. This adds it nullable,

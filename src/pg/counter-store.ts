@@ -1,7 +1,9 @@
 // The table in which counters remember the highest number of each group. Its shape is stored in users' databases.
+
+import { ifThen, lines } from '../model/code.js';
+import { clip } from '../model/names.js';
 import type { ColumnModel, TableRef } from '../model/table.js';
-import { clip } from './names.js';
-import { doBlock, ifThen, lines } from './plpgsql.js';
+import { doBlock } from './plpgsql.js';
 import { qualifyTable, quoteName, quoteText } from './quote.js';
 
 /** Where it is. In a schema of its own, no API or blanket grant exposes it. */

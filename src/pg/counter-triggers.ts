@@ -1,7 +1,8 @@
+import { ifThen } from '../model/code.js';
 import { groupColumns } from '../model/counter.js';
 import type { ColumnModel, TableModel } from '../model/table.js';
 import { CREATE_STORE, catchUp, counterKey, STORE, scopeOf } from './counter-store.js';
-import { block, CALLER, ifForeignKeyAction, ifThen } from './plpgsql.js';
+import { block, CALLER, ifForeignKeyAction } from './plpgsql.js';
 import { quoteName } from './quote.js';
 import type { TriggerSpec } from './trigger-object.js';
 

@@ -1,12 +1,14 @@
-import { is } from 'drizzle-orm';
+import { is, sql } from 'drizzle-orm';
 import { PgDialect, PgTable } from 'drizzle-orm/pg-core';
 import type { Dialect } from '../model/dialect.js';
+import { type Executor, rowsOf } from '../model/drizzle-internals.js';
+import type { Transactor } from '../model/session.js';
 import { clearForPush } from './before-push.js';
 import { dropComment } from './comment-object.js';
 import { numberExistingRows } from './counter-backfill.js';
 import { findDrift } from './drift.js';
+import { changesIn } from './names.js';
 import { wantedObjects } from './objects.js';
-import { changesIn } from './schema-changes.js';
 import { dropTrigger, pinsColumn } from './trigger-object.js';
 import { pinConversions, unpinnedConversions } from './zone-conversion.js';
 
@@ -18,8 +20,14 @@ export const postgresql: Dialect = {
   dropStatements: (object) => (object.id.kind === 'comment' ? dropComment(object) : dropTrigger(object)),
   changesIn,
   pinsColumn,
-  adjust: (sql, tables, previousType) => numberExistingRows(pinConversions(sql, tables, previousType), tables),
+  adjust: (migration, tables, { previousType }) =>
+    numberExistingRows(pinConversions(migration, tables, previousType), tables),
   unpinnedConversions,
+  transact: (db, work, readOnly) =>
+    (db as Transactor<Executor>).transaction(async (tx) => {
+      if (readOnly) await tx.execute(sql`SET TRANSACTION READ ONLY`);
+      return work(async (statement) => rowsOf(await tx.execute(sql.raw(statement))));
+    }),
   findDrift,
   clearForPush,
 };

@@ -1,10 +1,11 @@
 import type { Drift, Query } from '../model/dialect.js';
+import { clip } from '../model/names.js';
 import { type TableModel, type TableRef, tableKey } from '../model/table.js';
 import { type Catalog, type CatalogTable, type CatalogTrigger, isOurs, type Named, readCatalog } from './catalog.js';
 import type { CommentObject } from './comment-object.js';
 import { differenceFrom, TYPE_BITS } from './compare-trigger.js';
 import { STORE, STORE_TABLE } from './counter-store.js';
-import { clip, clipTable } from './names.js';
+import { clipTable } from './names.js';
 import { wantedObjects } from './objects.js';
 import { quoteIn, quoteName } from './quote.js';
 import type { TriggerObject } from './trigger-object.js';

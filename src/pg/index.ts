@@ -1,20 +1,20 @@
 export type { ActorOptions } from '../model/actor-options.js';
 export type { AuditOptions, Clock } from '../model/audit-options.js';
 // Some types are here only so that users' declaration files can name them.
-export type { Filled, MaintainedParam } from '../model/audit-types.js';
+export type { CustomConfig, Filled, MaintainedParam } from '../model/audit-types.js';
 export type { CounterOptions } from '../model/counter.js';
 export { described } from '../model/described.js';
 export type { InstantOptions } from '../model/instant-options.js';
+export type { Actor } from '../model/session.js';
 export type { TouchParentOptions } from '../model/touch-parent.js';
 export type { TriggerOptions, TriggerScope } from '../model/trigger.js';
 export type { ZonedOptions } from '../model/zoned.js';
 export { type AuditColumns, auditColumns } from './audit-columns.js';
 export { type AuditedTableFn, type AuditedTableOptions, auditedTable } from './audited-table.js';
-export type { PlainBuilder } from './builder-types.js';
+export type { PlainBuilder, ValueBuilder } from './builder-types.js';
 export { duration, plainDate, plainDateTime, plainTime } from './plain-columns.js';
 export { type CounterBuilder, scopedCounter } from './scoped-counter.js';
-export { type Actor, withActor, withoutStamps } from './session.js';
-export type { TextColumnBuilder } from './text-column.js';
+export { withActor, withoutStamps } from './session.js';
 export { touch } from './touch.js';
 export { touchParent } from './touch-parent.js';
 export { trigger } from './trigger.js';

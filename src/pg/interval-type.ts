@@ -1,9 +1,9 @@
+import type { StoredType } from '../model/column-kit.js';
 import type { Precision } from '../model/instant-options.js';
 import { StampsError, show } from '../time/errors.js';
 import { toDuration } from '../time/plain-values.js';
 import { beyondTemporal } from '../time/sql-text.js';
 import { Temporal } from '../time/temporal.js';
-import type { TextType } from './text-column.js';
 
 const N = String.raw`([+-]?\d+)`;
 const SECONDS = String.raw`([+-]?\d+(?:\.\d{1,6})?)`;
@@ -19,7 +19,7 @@ const SPELT_OUT = new RegExp(
 );
 
 /** `interval` as a `Temporal.Duration`. The server keeps months, days and microseconds, and so do we. */
-export function intervalType(precision: Precision | undefined): TextType<Temporal.Duration> {
+export function intervalType(precision: Precision | undefined): StoredType<Temporal.Duration> {
   return {
     sqlType: precision === undefined ? 'interval' : `interval(${precision})`,
     drizzleCodec: 'interval',

@@ -1,13 +1,7 @@
-import { fingerprint } from '../model/fingerprint.js';
+import type { SchemaChange } from '../model/dialect.js';
+import { clip, objectName } from '../model/names.js';
+import { scanChanges } from '../model/schema-changes.js';
 import { type ColumnModel, type TableModel, type TableRef, tableKey } from '../model/table.js';
-
-const MAX_BYTES = 63;
-
-/** A name as the server stores it: cut at 63 bytes, between characters. */
-export function clip(name: string, bytes: number = MAX_BYTES): string {
-  const { read } = new TextEncoder().encodeInto(name, new Uint8Array(bytes));
-  return name.slice(0, read);
-}
 
 /** A table's place as the server stores it. */
 export function clipTable({ schema, table }: TableRef): TableRef {
@@ -26,15 +20,10 @@ export function findColumn(
 /** The name of a trigger. It only has to be unique on its table. */
 export function triggerName(purpose: string): string {
   const name = `stamps_${purpose}`;
-  return clip(name) === name ? name : withSuffix(name, [purpose]);
+  return clip(name) === name ? name : objectName(purpose);
 }
 
-/** The name of a trigger's function. The suffix tells `a_b` + `c` from `a` + `b_c`, and long names from each other. */
-export function functionName({ table }: TableRef, purpose: string): string {
-  return withSuffix(`stamps_${table}_${purpose}`, [table, purpose]);
-}
-
-function withSuffix(name: string, identity: string[]): string {
-  const suffix = `_${fingerprint(identity)}`;
-  return clip(name, MAX_BYTES - suffix.length) + suffix;
+/** What a migration does, by the names that the server has. */
+export function changesIn(sql: string): SchemaChange[] {
+  return scanChanges(sql, { defaultSchema: 'public', clip });
 }

@@ -1,9 +1,8 @@
 import { invalidDeclaration, type TableModel, tableKey, tableLabel } from '../model/table.js';
-import { locate, show } from '../time/errors.js';
 import { auditTriggers } from './audit-triggers.js';
 import { type CommentObject, commentObjects } from './comment-object.js';
 import { counterTriggers } from './counter-triggers.js';
-import { customTrigger } from './custom-trigger.js';
+import { customTriggers } from './custom-trigger.js';
 import { clipTable } from './names.js';
 import { parentTriggers } from './parent-triggers.js';
 import { type TriggerObject, type TriggerSpec, triggerObject } from './trigger-object.js';
@@ -29,19 +28,11 @@ export function wantedObjects(tables: TableModel[]): (TriggerObject | CommentObj
 }
 
 function triggersOf(table: TableModel): TriggerSpec[] {
-  const custom = table.declarations
-    .filter((declaration) => declaration.type === 'trigger')
-    .map((declaration) => {
-      try {
-        return customTrigger(table, declaration);
-      } catch (error) {
-        throw locate(`${tableLabel(table)}, trigger ${show(declaration.name)}`, error);
-      }
-    });
-  const specs = [...custom, ...auditTriggers(table), ...counterTriggers(table), ...parentTriggers(table)];
-  const repeated = specs.find((spec, index) => specs.findIndex(({ purpose }) => purpose === spec.purpose) < index);
-  if (repeated) {
-    throw invalidDeclaration(table, `two triggers would be named "stamps_${repeated.purpose}". Rename or remove one.`);
-  }
+  const specs = [
+    ...customTriggers(table),
+    ...auditTriggers(table),
+    ...counterTriggers(table),
+    ...parentTriggers(table),
+  ];
   return specs.sort((a, b) => (a.purpose < b.purpose ? -1 : 1));
 }

@@ -1,10 +1,13 @@
 import { getTableConfig, type PgTable } from 'drizzle-orm/pg-core';
-import { originalColumn } from '../model/drizzle-internals.js';
-import { type ColumnModel, type TableModel, tableLabel, uncountedColumns } from '../model/table.js';
-import { type ForeignKey, type ParentLink, parentLinks } from '../model/touch-parent.js';
-import { block, ifThen, indent, lines } from './plpgsql.js';
-import { qualifyTable, quoteCode, quoteName } from './quote.js';
-import { STAMPS_OFF, stampAssignments } from './stamp-values.js';
+import { ifThen, indent, lines } from '../model/code.js';
+import { readForeignKey } from '../model/drizzle-internals.js';
+import { stampAssignments } from '../model/stamp-values.js';
+import { columnList } from '../model/syntax.js';
+import { type ColumnModel, type TableModel, tableLabel } from '../model/table.js';
+import { comparedColumns, type ParentLink, parentLinks } from '../model/touch-parent.js';
+import { pg } from './kit.js';
+import { block } from './plpgsql.js';
+import { qualifyTable, quoteCode } from './quote.js';
 import type { TriggerSpec } from './trigger-object.js';
 
 const TRANSITIONS = {
@@ -18,16 +21,17 @@ const TRANSITIONS = {
  * rights on the parent, or row-level security may hide it, and the parent would go stale in silence.
  */
 export function parentTriggers(child: TableModel): TriggerSpec[] {
-  return parentLinks(child, () => foreignKeysOf(child)).flatMap((link) =>
-    (['INSERT', 'UPDATE', 'DELETE'] as const).map((event) => ({
-      purpose: `touch_${tableLabel(link.parent)}_on_${event.toLowerCase()}`,
-      timing: 'AFTER',
-      events: [event],
-      forEach: 'STATEMENT',
-      transitionTables: TRANSITIONS[event],
-      asOwner: [],
-      code: touchCode(child, link, Object.values(TRANSITIONS[event])),
-    })),
+  return parentLinks(child, () => getTableConfig(child.source as PgTable).foreignKeys.map(readForeignKey)).flatMap(
+    (link) =>
+      (['INSERT', 'UPDATE', 'DELETE'] as const).map((event) => ({
+        purpose: `touch_${tableLabel(link.parent)}_on_${event.toLowerCase()}`,
+        timing: 'AFTER',
+        events: [event],
+        forEach: 'STATEMENT',
+        transitionTables: TRANSITIONS[event],
+        asOwner: [],
+        code: touchCode(child, link, Object.values(TRANSITIONS[event])),
+      })),
   );
 }
 
@@ -35,7 +39,7 @@ function touchCode(child: TableModel, link: ParentLink, sources: string[]): stri
   const wanted = `wanted text := ${quoteCode(indent(wantedKeys(child, link, sources)))}`;
   // EXECUTE plans anew each time. A cached plan for 100,000 rows would scan the parent table for every single one.
   const touch = touchStatements(link).map((statement) => `EXECUTE wanted || ${quoteCode(indent(statement))};`);
-  const idle = `${STAMPS_OFF} OR NOT EXISTS (SELECT FROM ${sources[0]})`;
+  const idle = `${pg.stampsOff} OR NOT EXISTS (SELECT FROM ${sources[0]})`;
   if (link.parent.source !== child.source)
     return block([wanted], ifThen(idle, 'RETURN NULL;'), ...touch, 'RETURN NULL;');
 
@@ -61,7 +65,7 @@ function touchStatements({ parent, references }: ParentLink): string[] {
   const where = `WHERE (${key}) IN (TABLE wanted)`;
   return [
     lines(`SELECT FROM ${table} ${where}`, `ORDER BY ${key} FOR NO KEY UPDATE`),
-    lines(`UPDATE ${table} SET`, indent(stampAssignments(parent.audit, 'parent').join(',\n')), where),
+    lines(`UPDATE ${table} SET`, indent(stampAssignments(pg, parent.audit, 'parent').join(',\n')), where),
   ];
 }
 
@@ -85,15 +89,6 @@ function wantedKeys(child: TableModel, { parent, references, keys }: ParentLink,
   );
 }
 
-/** An update that does not stamp the child should not stamp its parent. Gives the columns that tell, where any can. */
-function comparedColumns(child: TableModel): ColumnModel[] | undefined {
-  const { settings, createdBy, updatedBy } = child.audit ?? {};
-  const followKeys = settings?.actor?.references ? [createdBy, updatedBy] : [];
-  if (!settings?.skipUnchanged && followKeys.length === 0) return undefined;
-  const uncounted = [...uncountedColumns(child), ...followKeys];
-  return child.columns.filter((column) => !uncounted.includes(column));
-}
-
 /** Old and new rows cannot be paired without a key, but they can be subtracted. As text, since json has no `=`. */
 function changedRows(keys: ColumnModel[], compared: ColumnModel[]): string {
   const from = (rows: string): string =>
@@ -110,12 +105,5 @@ function changedRows(keys: ColumnModel[], compared: ColumnModel[]): string {
 }
 
 function list(columns: ColumnModel[], row?: string): string {
-  return columns.map(({ name }) => (row ? `${row}.${quoteName(name)}` : quoteName(name))).join(', ');
-}
-
-function foreignKeysOf({ source }: TableModel): ForeignKey[] {
-  return getTableConfig(source as PgTable).foreignKeys.map((key) => {
-    const { columns, foreignTable, foreignColumns } = key.reference();
-    return { columns: columns.map(originalColumn), foreignTable, foreignColumns: foreignColumns.map(originalColumn) };
-  });
+  return columnList(pg, columns, row);
 }

@@ -1,10 +1,10 @@
+import type { StoredType } from '../model/column-kit.js';
 import type { Precision } from '../model/instant-options.js';
 import { toEpochDays } from '../time/calendar.js';
 import { StampsError, show } from '../time/errors.js';
 import { toPlainDate, toPlainDateTime, toPlainTime } from '../time/plain-values.js';
 import { beyondTemporal, writeInstant } from '../time/sql-text.js';
 import { Temporal } from '../time/temporal.js';
-import type { TextType } from './text-column.js';
 import { checkStorable, notIso, timestampSqlType } from './timestamp-type.js';
 
 const DATE = String.raw`(?<year>\d{4,7})-(?<month>\d\d)-(?<day>\d\d)`;
@@ -15,7 +15,7 @@ type DateFields = [year: number, month: number, day: number];
 type TimeFields = [hour: number, minute: number, second: number, millisecond: number, microsecond: number];
 
 /** `date` as a `Temporal.PlainDate`. */
-export function dateType(): TextType<Temporal.PlainDate> {
+export function dateType(): StoredType<Temporal.PlainDate> {
   return {
     sqlType: 'date',
     drizzleCodec: 'date:string',
@@ -25,7 +25,7 @@ export function dateType(): TextType<Temporal.PlainDate> {
 }
 
 /** `time` as a `Temporal.PlainTime`. */
-export function timeType(precision: Precision | undefined): TextType<Temporal.PlainTime> {
+export function timeType(precision: Precision | undefined): StoredType<Temporal.PlainTime> {
   return {
     sqlType: precision === undefined ? 'time' : `time(${precision})`,
     drizzleCodec: 'time',
@@ -35,7 +35,7 @@ export function timeType(precision: Precision | undefined): TextType<Temporal.Pl
 }
 
 /** `timestamp` as a `Temporal.PlainDateTime`. */
-export function dateTimeType(precision: Precision | undefined): TextType<Temporal.PlainDateTime> {
+export function dateTimeType(precision: Precision | undefined): StoredType<Temporal.PlainDateTime> {
   return {
     sqlType: timestampSqlType(precision, false),
     drizzleCodec: 'timestamp:string',

@@ -1,12 +1,5 @@
+import { ifThen, indent, type Line, lines } from '../model/code.js';
 import { quoteCode } from './quote.js';
-
-/** A line of code, or nothing where a condition left it out. */
-export type Line = string | false | undefined;
-
-/** Joins the lines that are there. */
-export function lines(...parts: Line[]): string {
-  return parts.filter(Boolean).join('\n');
-}
 
 /** A block with its variables, each written as `name type := value`. */
 export function block(variables: Line[], ...statements: Line[]): string {
@@ -27,16 +20,6 @@ export function withSetting(name: string, value: string, ...statements: Line[]):
     ...statements,
     `PERFORM set_config('${name}', stamps_previous, true);`,
   );
-}
-
-/** An `IF` around the statements that are there. */
-export function ifThen(condition: string, ...statements: Line[]): string {
-  return `IF ${condition} THEN\n${indent(lines(...statements))}\nEND IF;`;
-}
-
-/** Indents code by one step. */
-export function indent(code: string): string {
-  return code.replace(/^/gm, '  ');
 }
 
 /** Whether any of the quoted columns differs between `NEW` and `OLD`. */

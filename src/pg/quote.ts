@@ -1,17 +1,9 @@
+import { FRAGILE, quoteWith } from '../model/syntax.js';
 import type { TableRef } from '../model/table.js';
-import { StampsError, show } from '../time/errors.js';
 
-// Migrators split files at "--> statement-breakpoint" and git rewrites line ends, both even inside quotes.
-// biome-ignore lint/suspicious/noControlCharactersInRegex: control characters are what must be escaped
-const FRAGILE = /[\u0000-\u001f\u007f\u2028\u2029]|(?<=--)>/g;
-
-/** An identifier. PL/pgSQL has no escapes for fragile characters in field names, so those are refused. */
+/** An identifier. */
 export function quoteName(name: string): string {
-  if (name.search(FRAGILE) < 0) return `"${name.replaceAll('"', '""')}"`;
-  throw new StampsError(
-    'INVALID_DECLARATION',
-    `The name ${show(name)} holds a control character or "-->", which would not survive in a migration file. Rename it.`,
-  );
+  return quoteWith('"', name);
 }
 
 /** A string literal, safe anywhere in a migration file and under any `standard_conforming_strings`. */

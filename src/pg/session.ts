@@ -1,17 +1,6 @@
 import { type SQL, sql } from 'drizzle-orm';
 import { type Executor, rowsOf } from '../model/drizzle-internals.js';
-import { StampsError, show } from '../time/errors.js';
-
-/** Who is writing. `null` says that nobody is. */
-export type Actor = string | number | bigint | null;
-
-/** A Drizzle database, or a transaction on one. */
-interface Transactor<Tx> {
-  transaction<T>(work: (tx: Tx) => Promise<T>): Promise<T>;
-}
-
-// Transactions in which one of our callbacks is running. They have one connection, and so one set of settings.
-const occupied = new WeakSet<object>();
+import { type Actor, actorText, alone, isTransaction, type Transactor } from '../model/session.js';
 
 /**
  * Runs `work` in a transaction whose writes are credited to `actor`. Write through the `tx` that it is given.
@@ -27,13 +16,7 @@ export async function withActor<Tx extends Executor, T>(
   actor: Actor,
   work: (tx: Tx) => T | PromiseLike<T>,
 ): Promise<T> {
-  const valid =
-    typeof actor === 'string' ? /^[^\0]+$/.test(actor) : typeof actor === 'bigint' || Number.isSafeInteger(actor);
-  if (valid || actor === null) return withLocalSetting(db, 'stamps.actor', String(actor ?? ''), work);
-  throw new StampsError(
-    'INVALID_ACTOR',
-    `withActor(): the actor is ${show(actor)}. Pass a non-empty string, an integer, or null for nobody.`,
-  );
+  return withLocalSetting(db, 'stamps.actor', actorText(actor), work);
 }
 
 /**
@@ -59,7 +42,7 @@ async function withLocalSetting<Tx extends Executor, T>(
   work: (tx: Tx) => T | PromiseLike<T>,
 ): Promise<T> {
   const assign = (to: unknown): SQL => sql`select set_config(${name}, ${to}, true)`;
-  if (!('rollback' in db)) {
+  if (!isTransaction(db)) {
     // The setting ends with the transaction, after deferred triggers have seen it.
     return db.transaction(async (tx) => {
       await tx.execute(assign(value));
@@ -67,23 +50,14 @@ async function withLocalSetting<Tx extends Executor, T>(
     });
   }
 
-  if (occupied.has(db)) {
-    throw new StampsError(
-      'OVERLAPPING_CALLS',
-      'withActor() or withoutStamps() is already running on this transaction, and their writes would mix. Await one call before the next, or nest it on the inner tx.',
-    );
-  }
-  occupied.add(db);
-  try {
-    // Rolling back to the savepoint restores the setting. Releasing it does not.
-    return await db.transaction(async (tx) => {
+  // Rolling back to the savepoint restores the setting. Releasing it does not.
+  return alone(db, () =>
+    db.transaction(async (tx) => {
       const [outer] = rowsOf(await tx.execute(sql`select current_setting(${name}, true) as value`));
       await tx.execute(assign(value));
       const result = await work(tx);
       await tx.execute(assign(outer?.value ?? ''));
       return result;
-    });
-  } finally {
-    occupied.delete(db);
-  }
+    }),
+  );
 }

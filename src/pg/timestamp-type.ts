@@ -1,15 +1,15 @@
+import type { StoredType } from '../model/column-kit.js';
 import type { InstantSettings } from '../model/instant-options.js';
 import { StampsError, show } from '../time/errors.js';
 import { toEpochNanoseconds } from '../time/exact-time.js';
 import { beyondTemporal, readInstant, writeInstant } from '../time/sql-text.js';
 import type { Temporal } from '../time/temporal.js';
-import type { TextType } from './text-column.js';
 
 /** 24 November 4714 BC, in epoch nanoseconds. */
 const EARLIEST = -210_866_803_200_000_000_000n;
 
 /** `timestamp with time zone`, or `timestamp` holding UTC, as a `Temporal.Instant`. */
-export function timestampType({ precision, withTimezone }: InstantSettings): TextType<Temporal.Instant> {
+export function timestampType({ precision, withTimezone }: InstantSettings): StoredType<Temporal.Instant> {
   const digits = precision ?? 6;
   const offset = withTimezone ? '+00' : '';
   return {

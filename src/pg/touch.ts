@@ -1,10 +1,9 @@
-import { is, SQL, sql } from 'drizzle-orm';
+import { type SQL, sql } from 'drizzle-orm';
 import type { PgTable } from 'drizzle-orm/pg-core';
-import { type Executor, rendererOf, rowsOf } from '../model/drizzle-internals.js';
-import { invalidDeclaration, isStampable, readTable, tableLabel } from '../model/table.js';
-import { StampsError, show } from '../time/errors.js';
-import { quoteName } from './quote.js';
-import { stampAssignments } from './stamp-values.js';
+import { type Executor, rowsOf } from '../model/drizzle-internals.js';
+import { tableToTouch } from '../model/session.js';
+import { stampAssignments } from '../model/stamp-values.js';
+import { pg } from './kit.js';
 
 /**
  * Stamps the rows that match `where`, changes nothing else, and returns how many there were.
@@ -15,22 +14,9 @@ import { stampAssignments } from './stamp-values.js';
  * ```
  */
 export async function touch(db: Executor, table: PgTable, where: SQL | undefined): Promise<number> {
-  const model = readTable(table, rendererOf(db));
-  if (!isStampable(model)) {
-    throw invalidDeclaration(
-      model,
-      'touch() has nothing to stamp. Spread auditColumns() with updatedAt into the table.',
-    );
-  }
-  // and() gives undefined when it has no conditions, which should not come to mean every row.
-  if (!is(where, SQL)) {
-    throw new StampsError(
-      'INVALID_OPTION',
-      `${tableLabel(model)}: touch() was given ${show(where)} as its condition. Pass one, or sql\`true\` for every row.`,
-    );
-  }
+  const model = tableToTouch(db, table, where);
   // Not db.update(), which would also run the $onUpdate hooks of the table's other columns.
-  const assignments = sql.raw(stampAssignments(model.audit, quoteName(model.table)).join(', '));
+  const assignments = sql.raw(stampAssignments(pg, model.audit, pg.quoteName(model.table)).join(', '));
   const result = await db.execute(
     sql`with touched as (update ${table} set ${assignments} where ${where} returning 1) select count(*) from touched`,
   );

@@ -1,11 +1,9 @@
+import { lines, SIGNATURE } from '../model/code.js';
 import type { DbObject, ObjectId, PlacedObject } from '../model/dialect.js';
+import { objectName } from '../model/names.js';
 import type { TableRef } from '../model/table.js';
-import { functionName, triggerName } from './names.js';
-import { lines } from './plpgsql.js';
+import { triggerName } from './names.js';
 import { quoteCode, quoteIn, quoteName, quoteTable } from './quote.js';
-
-/** The first line of every function that we install. It is how ours are told from handwritten ones. */
-export const SIGNATURE = '-- Managed by drizzle-stamps. Change the schema, not this function.';
 
 /** What a trigger can fire on. */
 export const EVENTS = ['INSERT', 'UPDATE', 'DELETE', 'TRUNCATE'] as const;
@@ -37,7 +35,7 @@ export interface TriggerObject extends DbObject {
 /** Names a trigger and writes its SQL. `OR REPLACE` lets a migration follow a `push`, or another branch's twin. */
 export function triggerObject({ schema, table }: TableRef, spec: TriggerSpec): TriggerObject {
   const name = triggerName(spec.purpose);
-  const id = { kind: 'trigger', schema, table, name, function: functionName({ table }, spec.purpose) } as const;
+  const id = { kind: 'trigger', schema, table, name, function: objectName(table, spec.purpose) } as const;
   const call = `${quoteIn(schema, id.function)}()`;
   const createFunction = lines(
     `CREATE OR REPLACE FUNCTION ${call} RETURNS trigger`,

@@ -1,12 +1,13 @@
 // PostgreSQL converts between timestamps with and without a zone in the session's zone, and drizzle-kit names none.
-import type { PreviousType, SchemaChange } from '../model/dialect.js';
+
+import type { PreviousType } from '../model/dialect.js';
 import type { InstantSettings } from '../model/instant-options.js';
-import { type TableModel, type TableRef, tableKey, tableLabel } from '../model/table.js';
+import { nameBefore } from '../model/schema-changes.js';
+import { type TableModel, tableLabel } from '../model/table.js';
 import { StampsError } from '../time/errors.js';
-import { findColumn } from './names.js';
+import { changesIn, findColumn } from './names.js';
 import { withSetting } from './plpgsql.js';
 import { quoteText } from './quote.js';
-import { changesIn } from './schema-changes.js';
 
 const NAMES_A_ZONE = /AT\s+TIME\s+ZONE|SET\s+(LOCAL\s+)?TIME\s*ZONE|set_config\('TimeZone'/i;
 
@@ -57,20 +58,7 @@ function conversionsIn(sql: string, tables: TableModel[], previousType: Previous
     if (change.type !== 'retypeColumn') return [];
     const instant = findColumn(tables, change)?.column?.instant;
     if (!instant) return [];
-    const before = changes.slice(0, index).reduceRight(undoRename, { table: change.table, column: change.column });
-    if (!dependsOnZone(previousType(before.table, before.column), change.to)) return [];
+    if (!dependsOnZone(previousType(...nameBefore(changes.slice(0, index), change)), change.to)) return [];
     return [{ place: `${tableLabel(change.table)}.${change.column}`, instant, statement: change.statement }];
   });
-}
-
-type ColumnRef = { table: TableRef; column: string };
-
-function undoRename({ table, column }: ColumnRef, change: SchemaChange): ColumnRef {
-  if (change.type === 'renameSchema' && change.to === table.schema)
-    return { table: { ...table, schema: change.from }, column };
-  if (change.type === 'renameTable' && tableKey(change.to) === tableKey(table)) return { table: change.table, column };
-  if (change.type === 'renameColumn' && change.to === column && tableKey(change.table) === tableKey(table)) {
-    return { table, column: change.column };
-  }
-  return { table, column };
 }

@@ -59,7 +59,7 @@ test.each([
   [{ updateOf: [other.id], events: ['insert'] }, 'updateOf needs the event "update"'],
   [{ transitionTables: { new: 'n' }, timing: 'before' }, "transitionTables need timing: 'after'"],
   [{ transitionTables: { old: 'o' }, events: ['insert'] }, '"insert" has no old rows'],
-  [{ twice: true }, 'two triggers would be named "stamps_custom_bad"'],
+  [{ twice: true }, 'two triggers named "bad"'],
 ])('a trigger that cannot work is refused with its table: %# %s', async ({ twice, ...options }, message) => {
   const error = await failure(() => {
     const table = pgTable('things', { id: integer() });

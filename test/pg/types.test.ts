@@ -5,6 +5,6 @@ import { root } from '../support/sandbox.js';
 import { typeCheck } from '../support/type-check.js';
 
 test.each(['module', 'commonjs'])('inferred types are exact in a %s project', async (type) => {
-  const source = readFileSync(join(root, 'test/fixtures/types.ts'));
-  expect(await typeCheck({ 'types.ts': source }, type)).toMatchObject({ status: 0, output: '' });
+  const files = ['types.ts', 'dialect-types.ts'].map((name) => [name, readFileSync(join(root, 'test/fixtures', name))]);
+  expect(await typeCheck(Object.fromEntries(files), type)).toMatchObject({ status: 0, output: '' });
 });

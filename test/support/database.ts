@@ -11,6 +11,14 @@ afterAll(async () => {
 /** Runs after the test file, last in first out. */
 export const afterFile = (cleanup) => cleanups.push(cleanup);
 
+/** Runs at once the cleanups that `work` asks for. A long loop would otherwise use up the server's connections. */
+export async function cleaningUp(work) {
+  const earlier = cleanups.length;
+  const result = await work();
+  for (const cleanup of cleanups.splice(earlier).reverse()) await cleanup();
+  return result;
+}
+
 export const uniqueName = () => `stamps_test_${randomBytes(6).toString('hex')}`;
 
 export async function onServer(statement) {

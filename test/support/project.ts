@@ -15,17 +15,25 @@ export const kitBins = {
   '1.x': join(root, 'test/drizzle-1/node_modules/drizzle-kit/bin.js'),
 };
 
-const IMPORTS = `
-import { sql } from 'drizzle-orm';
-import * as pg from 'drizzle-orm/pg-core';
-import { Temporal } from 'drizzle-stamps';
-import * as stamps from 'drizzle-stamps/pg';
-const { pgTable, pgSchema, integer, text, timestamp } = pg;
-const { auditColumns, described, duration, plainDate, plainDateTime, plainTime, zonedTimestamp, scopedCounter, touchParent, trigger, utcTimestamp } = stamps;
-`;
+const PRELUDES = {
+  pg: 'const pg = core, { pgTable, pgTable: anyTable, pgSchema, integer, text, timestamp } = core;',
+  mysql: 'const { mysqlTable: anyTable, int: integer } = core, text = () => core.varchar({ length: 255 });',
+  sqlite: 'const { sqliteTable: anyTable, integer, text } = core;',
+};
 
 /** A schema file's text, with the usual imports in front. */
-export const schemaFile = (source) => IMPORTS + source;
+export function schemaFile(source, dialect) {
+  const entry = { mysql: 'mysql', sqlite: 'sqlite', turso: 'sqlite' }[dialect] ?? 'pg';
+  return `
+    import { sql } from 'drizzle-orm';
+    import * as core from 'drizzle-orm/${entry}-core';
+    import { Temporal } from 'drizzle-stamps';
+    import * as stamps from 'drizzle-stamps/${entry}';
+    const { auditColumns, described, duration, plainDate, plainDateTime, plainTime } = stamps;
+    const { scopedCounter, touchParent, trigger, utcTimestamp, zonedTimestamp } = stamps;
+    ${PRELUDES[entry]}
+    ${source}`;
+}
 
 /** One audited table, the schema of most tests. */
 export const posts = (options = '', columns = 'title: text()') =>
@@ -57,6 +65,7 @@ export async function succeed(running) {
 export class Project {
   constructor(schema, config = {}, onLine = line) {
     this.line = onLine;
+    this.dialect = config.dialect;
     this.dir = mkdtempSync(join(sandboxes[onLine], 'project-'));
     this.write('package.json', '{ "type": "module" }');
     this.configure(config);
@@ -71,7 +80,7 @@ export class Project {
   }
 
   schema(source) {
-    return this.write('schema.ts', schemaFile(source));
+    return this.write('schema.ts', schemaFile(source, this.dialect));
   }
 
   write(file, content) {
@@ -131,8 +140,8 @@ export class Project {
     return this;
   }
 
-  migrate(db, out = 'drizzle') {
-    return migrate(db, { migrationsFolder: join(this.dir, out) });
+  async migrate(db, out = 'drizzle') {
+    return (db.applyMigrations ?? migrate)(db, { migrationsFolder: join(this.dir, out) });
   }
 
   /** Generates, and applies all migrations to a new database. */

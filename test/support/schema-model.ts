@@ -1,20 +1,23 @@
 // A schema as plain data, the changes that people make to one, and its source text.
 
-const NEXT_TYPE = {
-  'integer()': "pg.bigint({ mode: 'number' })",
-  "pg.bigint({ mode: 'number' })": 'text()',
-  'text()': 'pg.varchar({ length: 40 })',
-  'pg.varchar({ length: 40 })': 'text()',
-};
+const nextType = (type, dialect) =>
+  type !== 'text()' ? 'text()' : /sqlite|turso/.test(dialect) ? 'core.numeric()' : 'core.varchar({ length: 40 })';
+
+/** The changes that make sense in a dialect. */
+export function changesFor(dialect) {
+  const postgresOnly = ['moveTable', 'toggleZone', 'changeClock', 'toggleCounter', 'renameCounter', 'describe'];
+  const absent = { postgresql: [], mysql: postgresOnly }[dialect] ?? [...postgresOnly, 'toggleSkip'];
+  return Object.keys(changes).filter((name) => !absent.includes(name));
+}
 
 /** Each change edits the model. One that returns `renames` needs that answer at drizzle-kit's prompts. */
 export const changes = {
-  addTable({ tables, fresh, pick }) {
+  addTable({ tables, fresh, pick, dialect }) {
     if (tables.length >= 4) return false;
     const columns = [{ name: fresh('column'), type: 'integer()' }];
     return tables.push({
       name: fresh('table'),
-      schema: pick([undefined, 'one', 'two']),
+      schema: dialect === 'postgresql' ? pick([undefined, 'one', 'two']) : undefined,
       columns,
       audit: {},
       trigger: pick([undefined, 'when']),
@@ -31,7 +34,8 @@ export const changes = {
     table.columns.length < 3 && table.columns.unshift({ name: fresh('column'), type: 'integer()' }),
   dropColumn: ({ table }) => table.columns.length > 1 && table.columns.shift(),
   renameColumn: ({ table, fresh }) => renames(Object.assign(table.columns[0], { name: fresh('column') })),
-  retypeColumn: ({ table }) => Object.assign(table.columns[0], { type: NEXT_TYPE[table.columns[0].type] }),
+  retypeColumn: ({ table, dialect }) =>
+    Object.assign(table.columns[0], { type: nextType(table.columns[0].type, dialect) }),
   toggleAudit: ({ table }) => Object.assign(table, { audit: table.audit ? undefined : {} }),
   renameStamp({ table, pick, fresh }) {
     const role = pick(['createdAt', 'updatedAt']);
@@ -81,18 +85,23 @@ const TRIGGERS = {
     `timing: 'after', events: ['update'], forEach: 'statement', transitionTables: { new: 'rows' }, body: ({ name }) => sql\`PERFORM \${name(${table}.${key})} FROM rows;\``,
 };
 
-export function sourceOf(tables) {
+const portableTrigger = (key, dialect) =>
+  `timing: 'after', events: ['update'], when: ({ NEW, OLD }) => sql\`\${NEW.${key}} <> \${OLD.${key}}\`, body: ({ NEW }) => sql\`${dialect === 'mysql' ? 'DO' : 'SELECT'} \${NEW.${key}};\``;
+
+export function sourceOf(tables, dialect) {
   const schemas = [...new Set(tables.map(({ schema }) => schema).filter(Boolean))];
   const declarations = tables.map((table, index) => {
     const [self, watched] = [`t${index}`, table.columns[0].name];
     const parent =
       tables.includes(table.parent) &&
+      (table.parent !== table || dialect !== 'mysql') &&
       table.parent.audit &&
       table.parent.audit.updatedAt !== false &&
       `t${tables.indexOf(table.parent)}`;
     return [
-      `export const ${self} = ${table.schema ? `${table.schema}.table` : 'pgTable'}('${table.name}', { ${fieldsOf(table)} });`,
-      table.trigger && `trigger(${self}, 'watch', { ${TRIGGERS[table.trigger](watched, self)} });`,
+      `export const ${self} = ${table.schema ? `${table.schema}.table` : 'anyTable'}('${table.name}', { ${fieldsOf(table)} });`,
+      table.trigger &&
+        `trigger(${self}, 'watch', { ${dialect === 'postgresql' ? TRIGGERS[table.trigger](watched, self) : portableTrigger(watched, dialect)} });`,
       parent && `touchParent(${self}, ${parent}, { columns: [${self}.id], references: [${parent}.id] });`,
     ];
   });

@@ -1,0 +1,77 @@
+// SQLite adds no column with a computed default to a table that has rows. Drizzle 0.x tries anyway. Drizzle 1.x rebuilds
+// the table, and inside the migrator's transaction, where foreign keys cannot be switched off, that deletes its children.
+import type { Adjusted, Snapshots } from '../model/dialect.js';
+import { scanChanges } from '../model/schema-changes.js';
+import type { ColumnModel, TableModel } from '../model/table.js';
+import { now, sqlite } from './kit.js';
+import { UNSTAMPED } from './triggers.js';
+
+const REBUILD =
+  /CREATE TABLE `__new_(?<table>[^`]+)` \(\n(?<definitions>.*?)\n\);(?<separator>\s*(?:--> statement-breakpoint)?\s*)INSERT INTO `__new_\k<table>`\((?<copied>[^;]*?)\) SELECT.*?RENAME TO `\k<table>`;/gs;
+
+/** Adds new stamps with a constant default, which the insert trigger replaces, and stamps the existing rows. */
+export function addStamps(migration: string, tables: TableModel[], snapshots: Snapshots): Adjusted {
+  const { before, sql } = avoidRebuilds(migration, tables, snapshots);
+  let adjusted = sql;
+  const filled = new Map<string, string[]>();
+  for (const change of scanChanges(sql)) {
+    if (change.type !== 'addColumn') continue;
+    const column = findColumn(tables, change.table.table, change.column);
+    if (!column?.instant || !column.audit?.settings.triggers) continue;
+    const clock = now(column.instant);
+    adjusted = adjusted.replace(change.statement, () =>
+      change.statement.replace(/DEFAULT .*(?= NOT NULL)/, `DEFAULT ${UNSTAMPED}`),
+    );
+    filled.set(change.table.table, [
+      ...(filled.get(change.table.table) ?? []),
+      `${sqlite.quoteName(column.name)} = ${clock}`,
+    ]);
+  }
+  const after = [...filled].map(([table, stamps]) => `UPDATE ${sqlite.quoteName(table)} SET ${stamps.join(', ')};`);
+  return { before, sql: adjusted, after };
+}
+
+/** Turns a rebuild that only adds audit columns back into additions. One that does more gets a guard. */
+function avoidRebuilds(
+  migration: string,
+  tables: TableModel[],
+  snapshots: Snapshots,
+): { before: string[]; sql: string } {
+  const result = { before: [] as string[], sql: migration };
+  for (const { 0: rebuild, groups } of migration.matchAll(REBUILD)) {
+    const { table = '', definitions = '', separator = '', copied = '' } = groups ?? {};
+    const added = [...definitions.matchAll(/^\t(`([^`]+)` .*?),?$/gm)]
+      .filter(([, , name]) => !copied.includes(`\`${name}\``))
+      .map(([, definition, name = '']) => ({ definition, column: findColumn(tables, table, name) }))
+      .filter(({ column }) => !column?.source.generated);
+    if (!added.some(({ column }) => column?.audit && column.instant)) continue;
+
+    if (added.every(({ column }) => column?.audit?.settings.triggers) && snapshots.onlyGains(table, added.length)) {
+      const additions = added.map(({ definition }) => `ALTER TABLE \`${table}\` ADD ${definition};`);
+      result.sql = result.sql
+        .replace(rebuild, () => additions.join(separator))
+        .replace(/(CREATE (?:UNIQUE )?INDEX) (`[^`]+` ON `([^`]+)`)/g, (all, create, rest, on) =>
+          on === table ? `${create} IF NOT EXISTS ${rest}` : all,
+        );
+    } else {
+      result.before.push(...guard(table));
+    }
+  }
+  return result;
+}
+
+/** Fails the migration, with the mend as the name of a constraint, where it would lose rows. */
+function guard(table: string): string[] {
+  const mend = `Rebuilding ${table} would run ON DELETE actions. Run PRAGMA foreign_keys = OFF before migrating`;
+  return [
+    'PRAGMA foreign_keys=OFF;',
+    `CREATE TABLE stamps_guard (safe integer CONSTRAINT ${sqlite.quoteName(mend)} CHECK (safe));`,
+    `INSERT INTO stamps_guard SELECT NOT foreign_keys FROM pragma_foreign_keys, sqlite_master AS child, pragma_foreign_key_list(child.name) AS link
+WHERE link.\`table\` = ${sqlite.quoteText(table)} AND link.on_delete <> 'NO ACTION' AND EXISTS (SELECT 1 FROM ${sqlite.quoteName(table)});`,
+    'DROP TABLE stamps_guard;',
+  ];
+}
+
+function findColumn(tables: TableModel[], table: string, column: string): ColumnModel | undefined {
+  return tables.find((candidate) => candidate.table === table)?.columns.find(({ name }) => name === column);
+}
