@@ -5,24 +5,24 @@ export interface Contender {
   run(): unknown;
 }
 
-/** Times the contenders in turn, round after round, and prints each beside the first. */
+/** Times the contenders in turn, round after round, and prints each median as a multiple of the first. */
 export async function compare(title: string, contenders: Contender[], rounds = 9): Promise<void> {
   const results = contenders.map((contender) => ({ contender, times: [] as number[] }));
-  for (let round = -1; round < rounds; round++) {
+  for (let round = rounds > 1 ? -1 : 0; round < rounds; round++) {
     for (const { contender, times } of results) {
       await contender.before?.();
       const start = performance.now();
       await contender.run();
-      // The first round only warms up.
+      // An extra first round only warms up.
       if (round >= 0) times.push(performance.now() - start);
     }
   }
 
-  const ours = median(results[0]?.times ?? []);
+  const first = median(results[0]?.times ?? []);
   console.log(`\n${title}`);
   for (const { contender, times } of results) {
     const spread = `${Math.min(...times).toFixed(0)} to ${Math.max(...times).toFixed(0)}`;
-    const ratio = contender === contenders[0] ? '' : `  ours takes ${(ours / median(times)).toFixed(2)} of its time`;
+    const ratio = `  ×${(median(times) / first).toFixed(2)}`;
     console.log(`  ${contender.name.padEnd(36)} ${median(times).toFixed(0).padStart(6)} ms (${spread})${ratio}`);
   }
 }

@@ -102,6 +102,7 @@ async function drift(project: Project, formerTables: TableRef[]): Promise<Findin
 }
 
 function mendFor({ kind, fix }: Drift): string {
+  if (kind === 'unfit') return 'Make the schema say what the table holds.';
   if (kind === 'doubled') return 'If it does nothing else, drop it in a custom migration:';
   return fix.length === 0
     ? 'Apply the pending migrations, or push.'

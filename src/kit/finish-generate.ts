@@ -43,7 +43,7 @@ export function finishGenerate(
   renameSync(`${file}.tmp`, file);
 
   const drops = blocks.filter(({ action }) => action === 'drop').length;
-  return `${blocks.length - drops} to create, ${drops} to drop${adjusted ? ', existing rows taken care of' : ''}, written to ${relative('.', file)}`;
+  return `${blocks.length - drops} to create, ${drops} to drop${adjusted ? ', SQL adjusted for existing rows' : ''}, written to ${relative('.', file)}`;
 }
 
 function newMigration(out: string, known: string[]): Migration | undefined {

@@ -32,6 +32,7 @@ export function followGenerate(run: KitRun, config: KitConfig): void {
     const before = shared[BEFORE];
     if (!before || (code === 0 && finish(run, before, foundNothing()))) return;
     before.backup.restore();
+    if (code === 0) console.error('drizzle-stamps: nothing was kept, and the migrations folder is as it was.');
     process.exitCode = code || 1;
   });
 }

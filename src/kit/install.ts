@@ -37,7 +37,9 @@ export async function mendDrift(
   query: Query,
   { dialect, tables }: Schema,
 ): Promise<Record<'mended' | 'blocked', Drift[]>> {
-  const drift = (await dialect.findDrift(query, tables, [])).filter(({ kind }) => kind !== 'doubled');
+  const drift = (await dialect.findDrift(query, tables, [])).filter(
+    ({ kind }) => kind !== 'doubled' && kind !== 'unfit',
+  );
   for (const statement of drift.flatMap(({ fix }) => fix)) await query(statement);
   return { mended: drift.filter(({ fix }) => fix.length > 0), blocked: drift.filter(({ fix }) => fix.length === 0) };
 }

@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import type { PreviousType, Snapshots } from '../model/dialect.js';
 import { type Migration, readJson } from './migrations.js';
 
-type Row = Partial<Record<'entityType' | 'schema' | 'table' | 'name' | 'type', string>>;
+type Row = Partial<Record<'entityType' | 'schema' | 'table' | 'name' | 'type' | 'default', string>>;
 type Path = (string | undefined)[];
 
 interface Snapshot {
@@ -17,11 +17,19 @@ interface Snapshot {
 /** The snapshots of a new migration and of those before it. */
 export function snapshotsAround(earlier: Migration[], created: Migration | undefined): Snapshots {
   const rowsOf = (migration: Migration | undefined, table: string): string[] =>
-    (migration && existsSync(migration.snapshot) ? (readJson<Snapshot>(migration.snapshot).ddl ?? []) : [])
-      .filter((row) => (row.table ?? row.name) === table)
-      .map((row) => JSON.stringify(row));
+    (read(migration).ddl ?? []).filter((row) => (row.table ?? row.name) === table).map((row) => JSON.stringify(row));
   return {
     previousType: typesAfter(earlier),
+    redefines({ table }, column) {
+      const [before, after] = [earlier.at(-1), created].map((migration) => {
+        const { tables, ddl } = read(migration);
+        const row =
+          tables?.[table]?.columns[column] ??
+          ddl?.find((row) => row.entityType === 'columns' && row.table === table && row.name === column);
+        return row && `${row.type} ${row.default}`;
+      });
+      return before !== undefined && before !== after;
+    },
     onlyGains(table, columns) {
       const [before, after] = [rowsOf(earlier.at(-1), table), rowsOf(created, table)];
       return (
@@ -38,9 +46,8 @@ export function typesAfter(migrations: Migration[]): PreviousType {
     const isTheColumn = (row: Row | undefined): boolean =>
       row?.entityType === 'columns' && startsWith(path, [row.schema ?? 'public', row.table, row.name]);
 
-    for (const { snapshot } of migrations.toReversed()) {
-      if (!existsSync(snapshot)) continue;
-      const { tables, ddl, deltas = [] } = readJson<Snapshot>(snapshot);
+    for (const migration of migrations.toReversed()) {
+      const { tables, ddl, deltas = [] } = read(migration);
       if (tables) return (tables[`${schema}.${table}`] ?? tables[table])?.columns[column]?.type;
       if (ddl) return ddl.find(isTheColumn)?.type;
 
@@ -59,6 +66,10 @@ export function typesAfter(migrations: Migration[]): PreviousType {
     }
     return undefined;
   };
+}
+
+function read(migration: Migration | undefined): Snapshot {
+  return migration && existsSync(migration.snapshot) ? readJson(migration.snapshot) : {};
 }
 
 function startsWith(path: Path, start: Path): boolean {

@@ -46,6 +46,8 @@ export type PreviousType = (table: TableRef, column: string) => string | undefin
 /** What drizzle-kit's snapshots tell about a new migration. */
 export interface Snapshots {
   previousType: PreviousType;
+  /** Whether a column was there before, with another type or default. SQLite only. */
+  redefines(table: TableRef, column: string): boolean;
   /** Whether all that happens to a table is that it gains this many columns. */
   onlyGains(table: string, columns: number): boolean;
 }
@@ -62,7 +64,7 @@ export type Query = (statement: string) => Promise<Record<string, unknown>[]>;
 
 /** One way in which a database differs from the schema. */
 export interface Drift {
-  kind: 'missing' | 'altered' | 'disabled' | 'orphaned' | 'doubled';
+  kind: 'missing' | 'altered' | 'disabled' | 'orphaned' | 'doubled' | 'unfit';
   table: TableRef | undefined;
   name: string;
   detail: string;

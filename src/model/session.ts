@@ -32,10 +32,14 @@ const occupied = new WeakSet<object>();
 
 /** Runs `work`, unless other work is still running on the same connection: that has only one set of settings. */
 export async function alone<T>(connection: object, work: () => Promise<T>): Promise<T> {
+  // Pools give each transaction its own connection, and PGlite makes them wait. A bare pg or mysql2 client does neither.
+  const client: object = Reflect.get(connection, '$client') ?? {};
+  if (!isTransaction(connection) && !('connectionParameters' in client || 'beginTransaction' in client)) return work();
+
   if (occupied.has(connection)) {
     throw new StampsError(
       'OVERLAPPING_CALLS',
-      'withActor() or withoutStamps() is already running on this transaction or connection, and their writes would mix. Await one call before the next, or nest it on the inner tx.',
+      'withActor() or withoutStamps() is already running on this transaction or connection, and their writes would mix. Await one call before the next, nest it on the inner tx, or use a pool.',
     );
   }
   occupied.add(connection);

@@ -106,5 +106,14 @@ function readAudit(table: TableRef, columns: ColumnModel[]): AuditModel | undefi
     }
     audit[role] = column;
   }
+  for (const { key, name } of audit?.settings.columns ?? []) {
+    const own = columns.find((column) => !column.audit && (column.key === key || column.name === name));
+    if (own) {
+      throw invalidDeclaration(
+        table,
+        `its own ${own.key} takes the place of an audit column, which nothing would then keep. Remove it, or leave the audit column out with false.`,
+      );
+    }
+  }
   return audit;
 }

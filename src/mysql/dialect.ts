@@ -56,7 +56,7 @@ function unseenColumns(table: TableModel, catalog: TextCatalog): Drift[] {
     ? catalog.columnsOf(table)?.filter((name) => !known.includes(name.toLowerCase()))
     : [];
   return (unseen ?? []).map((name) => ({
-    kind: 'altered',
+    kind: 'unfit',
     table,
     name,
     detail: 'skipUnchanged misses this column until the schema declares it',

@@ -1,7 +1,7 @@
 import { type SQL, sql } from 'drizzle-orm';
 import type { MySqlTable } from 'drizzle-orm/mysql-core';
 import type { Executor } from '../model/drizzle-internals.js';
-import { type Actor, actorText, alone, isTransaction, type Transactor, tableToTouch } from '../model/session.js';
+import { type Actor, actorText, alone, type Transactor, tableToTouch } from '../model/session.js';
 import { stampAssignments } from '../model/stamp-values.js';
 import { mysql } from './kit.js';
 
@@ -51,7 +51,7 @@ function withVariable<Tx extends Executor, T>(
   work: (tx: Tx) => T | PromiseLike<T>,
 ): Promise<T> {
   const variable = sql.raw(name);
-  const run = (): Promise<T> =>
+  return alone(db, () =>
     db.transaction(async (tx) => {
       const [outer] = resultOf(await tx.execute(sql`select cast(${variable} as char) as value`));
       await tx.execute(sql`set ${variable} = ${value}`);
@@ -60,8 +60,6 @@ function withVariable<Tx extends Executor, T>(
       } finally {
         await tx.execute(sql`set ${variable} = ${outer?.value ?? null}`);
       }
-    });
-  // Only a pool gives each transaction a connection of its own.
-  const { $client: client } = db as { $client?: object };
-  return isTransaction(db) || (client && !('getConnection' in client)) ? alone(db, run) : run();
+    }),
+  );
 }

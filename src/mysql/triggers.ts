@@ -76,7 +76,7 @@ function auditSteps(table: TableModel, event: Event): Line {
     const columns = quoteColumns(mysql, audit.createdBy, audit.updatedBy);
     if (!actor) return undefined;
     const fill = columns.map((column) => `SET NEW.${column} = COALESCE(NEW.${column}, ${mysql.actorSql(actor)});`);
-    return lines(ifThen(`NEW.${columns.at(-1)} IS NULL`, ...fill), requireActor(`NEW.${columns.at(-1)}`));
+    return lines(...fill, requireActor(`NEW.${columns.at(-1)}`));
   }
 
   const stamp = lines(

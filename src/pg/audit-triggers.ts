@@ -41,8 +41,8 @@ function fillActor({ createdBy, updatedBy, settings: { actor } }: AuditModel): L
   const fill = columns.map((column) => `NEW.${column} := COALESCE(NEW.${column}, ${pg.actorSql(actor)});`);
   return [
     ifThen(pg.stampsOff, 'RETURN NEW;'),
-    // A row that moves to another partition arrives as an insert, but already has its last writer.
-    ifThen(`NEW.${last} IS NULL`, ...fill),
+    // A row that moves to another partition arrives there as an insert, but already has its last writer.
+    ifThen(`NEW.${last} IS NULL OR pg_partition_root(TG_RELID) IS NULL`, ...fill),
     actor.required && requireActor(`NEW.${last}`),
   ];
 }

@@ -12,16 +12,6 @@ export function doBlock(variables: Line[], ...statements: Line[]): string {
   return `DO ${quoteCode(block(variables, ...statements))};`;
 }
 
-/** A block that runs with a setting changed. It is one statement, so it needs no transaction around it. */
-export function withSetting(name: string, value: string, ...statements: Line[]): string {
-  return doBlock(
-    [`stamps_previous text := current_setting('${name}', true)`],
-    `PERFORM set_config('${name}', ${value}, true);`,
-    ...statements,
-    `PERFORM set_config('${name}', stamps_previous, true);`,
-  );
-}
-
 /** Whether any of the quoted columns differs between `NEW` and `OLD`. */
 export function anyChanged(columns: string[]): string {
   const of = (row: string): string => `(${columns.map((column) => `${row}.${column}`).join(', ')})`;

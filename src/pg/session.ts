@@ -42,21 +42,14 @@ async function withLocalSetting<Tx extends Executor, T>(
   work: (tx: Tx) => T | PromiseLike<T>,
 ): Promise<T> {
   const assign = (to: unknown): SQL => sql`select set_config(${name}, ${to}, true)`;
-  if (!isTransaction(db)) {
-    // The setting ends with the transaction, after deferred triggers have seen it.
-    return db.transaction(async (tx) => {
-      await tx.execute(assign(value));
-      return work(tx);
-    });
-  }
-
-  // Rolling back to the savepoint restores the setting. Releasing it does not.
+  // A setting ends with its transaction, after deferred triggers have seen it. A released savepoint leaves it set.
+  const nested = isTransaction(db);
   return alone(db, () =>
     db.transaction(async (tx) => {
-      const [outer] = rowsOf(await tx.execute(sql`select current_setting(${name}, true) as value`));
+      const [outer] = nested ? rowsOf(await tx.execute(sql`select current_setting(${name}, true) as value`)) : [];
       await tx.execute(assign(value));
       const result = await work(tx);
-      await tx.execute(assign(outer?.value ?? ''));
+      if (nested) await tx.execute(assign(outer?.value ?? ''));
       return result;
     }),
   );

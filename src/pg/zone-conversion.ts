@@ -6,7 +6,7 @@ import { nameBefore } from '../model/schema-changes.js';
 import { type TableModel, tableLabel } from '../model/table.js';
 import { StampsError } from '../time/errors.js';
 import { changesIn, findColumn } from './names.js';
-import { withSetting } from './plpgsql.js';
+import { doBlock } from './plpgsql.js';
 import { quoteText } from './quote.js';
 
 const NAMES_A_ZONE = /AT\s+TIME\s+ZONE|SET\s+(LOCAL\s+)?TIME\s*ZONE|set_config\('TimeZone'/i;
@@ -43,7 +43,13 @@ export function zoneOf(place: string, { withTimezone, migrateFrom }: InstantSett
 
 /** Unlike `AT TIME ZONE`, the setting also serves arrays, and from UTC the server need not rewrite the table. */
 export function inZone(statement: string, zone: string): string {
-  return withSetting('TimeZone', quoteText(zone), statement);
+  // One statement, so that it needs no transaction around it.
+  return doBlock(
+    ["session_zone text := current_setting('TimeZone')"],
+    `PERFORM set_config('TimeZone', ${quoteText(zone)}, true);`,
+    statement,
+    "PERFORM set_config('TimeZone', session_zone, true);",
+  );
 }
 
 interface Conversion {

@@ -1,17 +1,19 @@
 // SQLite adds no column with a computed default to a table that has rows. Drizzle 0.x tries anyway. Drizzle 1.x rebuilds
 // the table, and inside the migrator's transaction, where foreign keys cannot be switched off, that deletes its children.
 import type { Adjusted, Snapshots } from '../model/dialect.js';
-import { scanChanges } from '../model/schema-changes.js';
+import { nameBefore, scanChanges } from '../model/schema-changes.js';
 import type { ColumnModel, TableModel } from '../model/table.js';
 import { now, sqlite } from './kit.js';
+import { guard } from './stored-format.js';
 import { UNSTAMPED } from './triggers.js';
 
 const REBUILD =
   /CREATE TABLE `__new_(?<table>[^`]+)` \(\n(?<definitions>.*?)\n\);(?<separator>\s*(?:--> statement-breakpoint)?\s*)INSERT INTO `__new_\k<table>`\((?<copied>[^;]*?)\) SELECT.*?RENAME TO `\k<table>`;/gs;
+const COPY = /INSERT INTO `__new_([^`]+)`\((".*")\) SELECT \2 FROM/g;
 
 /** Adds new stamps with a constant default, which the insert trigger replaces, and stamps the existing rows. */
 export function addStamps(migration: string, tables: TableModel[], snapshots: Snapshots): Adjusted {
-  const { before, sql } = avoidRebuilds(migration, tables, snapshots);
+  const { before, sql } = avoidRebuilds(copyOnlyExisting(migration, tables, snapshots), tables, snapshots);
   let adjusted = sql;
   const filled = new Map<string, string[]>();
   for (const change of scanChanges(sql)) {
@@ -31,6 +33,23 @@ export function addStamps(migration: string, tables: TableModel[], snapshots: Sn
   return { before, sql: adjusted, after };
 }
 
+/** A Drizzle 0.x rebuild also copies the columns that it adds. That fails, or in libSQL fills them with their own name. */
+function copyOnlyExisting(migration: string, tables: TableModel[], { previousType }: Snapshots): string {
+  return migration.replace(COPY, (statement, table: string, list: string, at: number) => {
+    const earlier = scanChanges(migration.slice(0, at));
+    const exists = (column: string): boolean =>
+      previousType(...nameBefore(earlier, { table: { table }, column })) !== undefined ||
+      earlier.some((change) => change.type === 'addColumn' && change.table.table === table && change.column === column);
+    const isOurs = (name: string): boolean =>
+      Boolean(findColumn(tables, table, name)?.codec ?? findColumn(tables, table, name)?.audit);
+    const names = list.slice(1, -1).split('", "');
+    // If no column is known, neither is the table, and nothing may be left behind on a guess.
+    if (!names.some(exists)) return statement;
+    const kept = names.filter((name) => exists(name) || !isOurs(name));
+    return statement.replaceAll(list, () => `"${kept.join('", "')}"`);
+  });
+}
+
 /** Turns a rebuild that only adds audit columns back into additions. One that does more gets a guard. */
 function avoidRebuilds(
   migration: string,
@@ -41,7 +60,7 @@ function avoidRebuilds(
   for (const { 0: rebuild, groups } of migration.matchAll(REBUILD)) {
     const { table = '', definitions = '', separator = '', copied = '' } = groups ?? {};
     const added = [...definitions.matchAll(/^\t(`([^`]+)` .*?),?$/gm)]
-      .filter(([, , name]) => !copied.includes(`\`${name}\``))
+      .filter(([, , name]) => !copied.replaceAll('"', '`').includes(`\`${name}\``))
       .map(([, definition, name = '']) => ({ definition, column: findColumn(tables, table, name) }))
       .filter(({ column }) => !column?.source.generated);
     if (!added.some(({ column }) => column?.audit && column.instant)) continue;
@@ -54,22 +73,17 @@ function avoidRebuilds(
           on === table ? `${create} IF NOT EXISTS ${rest}` : all,
         );
     } else {
-      result.before.push(...guard(table));
+      result.before.push(...guardChildren(table));
     }
   }
   return result;
 }
 
-/** Fails the migration, with the mend as the name of a constraint, where it would lose rows. */
-function guard(table: string): string[] {
+function guardChildren(table: string): string[] {
+  const unsafe = `SELECT 1 FROM pragma_foreign_keys, sqlite_master AS child, pragma_foreign_key_list(child.name) AS link
+WHERE foreign_keys AND link.\`table\` = ${sqlite.quoteText(table)} AND link.on_delete <> 'NO ACTION' AND EXISTS (SELECT 1 FROM ${sqlite.quoteName(table)})`;
   const mend = `Rebuilding ${table} would run ON DELETE actions. Run PRAGMA foreign_keys = OFF before migrating`;
-  return [
-    'PRAGMA foreign_keys=OFF;',
-    `CREATE TABLE stamps_guard (safe integer CONSTRAINT ${sqlite.quoteName(mend)} CHECK (safe));`,
-    `INSERT INTO stamps_guard SELECT NOT foreign_keys FROM pragma_foreign_keys, sqlite_master AS child, pragma_foreign_key_list(child.name) AS link
-WHERE link.\`table\` = ${sqlite.quoteText(table)} AND link.on_delete <> 'NO ACTION' AND EXISTS (SELECT 1 FROM ${sqlite.quoteName(table)});`,
-    'DROP TABLE stamps_guard;',
-  ];
+  return ['PRAGMA foreign_keys=OFF;', ...guard(mend, unsafe)];
 }
 
 function findColumn(tables: TableModel[], table: string, column: string): ColumnModel | undefined {

@@ -9,6 +9,7 @@ import { dropTextTrigger, type TextCatalog, textDrift } from '../model/text-trig
 import { addStamps } from './added-stamps.js';
 import { createRenderer, SESSION, sqlite } from './kit.js';
 import { type Database, isSynchronous } from './session.js';
+import { formatDrift, guardFormats } from './stored-format.js';
 import { triggersOf } from './triggers.js';
 
 const SESSION_TABLE: DbObject = {
@@ -25,7 +26,10 @@ export const sqliteDialect: Dialect = {
   dropStatements: ({ id }) => [id.kind === 'table' ? DROP_SESSION : dropTextTrigger(sqlite, id)],
   changesIn,
   pinsColumn: (trigger, column) => trigger.includes(`NEW.${sqlite.quoteName(column)}`),
-  adjust: addStamps,
+  adjust(migration, tables, snapshots) {
+    const adjusted = addStamps(migration, tables, snapshots);
+    return { ...adjusted, after: [...adjusted.after, ...guardFormats(adjusted.sql, tables, snapshots)] };
+  },
   unpinnedConversions: () => [],
   transact,
   findDrift,
@@ -74,7 +78,10 @@ async function transact<T>(db: object, work: (query: Query) => Promise<T>, readO
 async function findDrift(query: Query, tables: TableModel[], formerTables: TableRef[]): Promise<Drift[]> {
   const catalog = await readCatalog(query);
   const [session, ...triggers] = wantedObjects(tables);
-  const drift = textDrift(sqlite, catalog, triggers, tables, formerTables);
+  const drift = [
+    ...textDrift(sqlite, catalog, triggers, tables, formerTables),
+    ...(await formatDrift(query, tables, catalog)),
+  ];
   const about = { table: undefined, name: SESSION };
   if (!catalog.columnsOf(SESSION_TABLE.id)) {
     return session

@@ -1,6 +1,6 @@
 import { type SQL, sql } from 'drizzle-orm';
 import type { SQLiteTable } from 'drizzle-orm/sqlite-core';
-import { type Actor, actorText, alone, isTransaction, tableToTouch } from '../model/session.js';
+import { type Actor, actorText, alone, tableToTouch } from '../model/session.js';
 import { stampAssignments } from '../model/stamp-values.js';
 import { StampsError, typeTag } from '../time/errors.js';
 import { SESSION, sqlite } from './kit.js';
@@ -82,15 +82,15 @@ function withEntry(db: Database, name: string, value: () => string, work: (tx: n
     });
   }
 
-  const run = async (): Promise<unknown> =>
+  return alone(db, async () =>
     transaction(async (tx) => {
       const outer = await tx.all(take);
       await tx.run(put(value()));
       const result = await work(tx as never);
       await tx.run(restore(outer));
       return result;
-    });
-  return isTransaction(db) ? alone(db, run) : run();
+    }),
+  );
 }
 
 function notSynchronous(): StampsError {

@@ -74,7 +74,8 @@ function auditTriggers(table: TableModel, audit: AuditModel): Spec[] {
   const who = actor && sqlite.actorSql(actor);
   const stamps = quoteColumns(sqlite, audit.createdAt, audit.updatedAt);
   const actors = quoteColumns(sqlite, audit.createdBy, audit.updatedBy);
-  const noActor = who && `NEW.${actors.at(-1)} IS NULL AND NOT ${sqlite.stampsOff}`;
+  const noActor =
+    who && `(${actors.map((column) => `NEW.${column} IS NULL`).join(' OR ')}) AND NOT ${sqlite.stampsOff}`;
   const refusal = (condition: string): Line =>
     actor?.required &&
     `SELECT RAISE(ABORT, ${quoteText(`${table.table}: this write needs an actor`)}) WHERE ${condition};`;
@@ -97,7 +98,7 @@ function auditTriggers(table: TableModel, audit: AuditModel): Spec[] {
     purpose: 'on_insert',
     on: 'AFTER INSERT',
     when: [incomplete.join(' OR ')],
-    body: mend(table, refusal(`${noActor} AND ${who} IS NULL`), inserted),
+    body: mend(table, refusal(`COALESCE(NEW.${actors.at(-1)}, ${who}) IS NULL AND NOT ${sqlite.stampsOff}`), inserted),
   };
   const onUpdate: Spec = {
     purpose: 'on_update',

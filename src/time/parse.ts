@@ -130,6 +130,12 @@ class Parser {
     let seconds: number;
     if (fields.offset) {
       seconds = wall - offsetSeconds(fields.offset, text);
+      // Zones had offsets with seconds once, which text rounds to minutes.
+      const named =
+        fields.zone?.includes('/') && !/z/i.test(fields.offset) && this.#clockFor(fields.zone, tidied, text);
+      if (named && Math.abs(wall - seconds - named.offsetAt(seconds)) >= 60) {
+        refuse('INVALID_TIMESTAMP', text, `has an offset that ${named.zone} did not have then. Correct one of them`);
+      }
     } else {
       const clock = this.#clockFor(fields.zone, tidied, text);
       const found = clock.resolve(wall);
@@ -166,7 +172,7 @@ class Parser {
       return refuse(
         'AMBIGUOUS_ZONE',
         text,
-        `has the zone ${show(written)}, and such names mean different things in different places. Pass abbreviations, such as { ${name}: '+05:30' }`,
+        `has the zone ${show(written)}, and such names mean different things in different places. Pass abbreviations, with the offset or IANA zone that ${name} means here`,
       );
     }
     if (this.#namedClocks.size >= MAX_CLOCKS) this.#namedClocks.clear();

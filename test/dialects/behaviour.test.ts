@@ -72,7 +72,8 @@ describe.each(DIALECTS)('%s', async (dialect) => {
         () => raw(tx, 'insert into posts (id) values (4)'),
       ),
     );
-    for (const id of [3, 4]) {
+    await withActor(db, 'ada', (tx) => raw(tx, `insert into posts (id, updated_by) values (5, 'ada')`));
+    for (const id of [3, 4, 5]) {
       expect(await summary(posts, id)).toBe('now now ada ada v1');
       expectSame((await row(posts, id)).updatedAt, (await row(posts, id)).createdAt);
     }

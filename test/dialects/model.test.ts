@@ -86,6 +86,8 @@ async function stampsAfterUpdate(db, table, dialect) {
   const [row] = await db.query(
     `select ${['id', ...stamps.map((name) => `cast(${name} as ${text}) as ${name}`)]} from ${target}`,
   );
+  // These short values are in no format of ours, which SQLite's guards would object to.
+  if (/sqlite|turso/.test(dialect)) await db.query(`delete from ${target}`);
   return stamps.map((name) => Math.min(Number.parseInt(row[name], 10), 2020));
 }
 

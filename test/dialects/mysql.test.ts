@@ -115,7 +115,7 @@ describe.runIf(mysqlUrl)('mysql', async () => {
     }
     expect(versions).toEqual([1, 1, 2, 3, 4, 5, 6]);
     await db.query('alter table wide add by_hand int');
-    expect(await project.check('--db')).toMatchObject([{ kind: 'altered', name: 'by_hand' }]);
+    expect(await project.check('--db')).toMatchObject([{ kind: 'unfit', name: 'by_hand' }]);
     await db.query('alter table wide drop by_hand');
   });
 

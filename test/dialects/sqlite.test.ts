@@ -154,6 +154,17 @@ describe.each(['sqlite', 'turso'])('%s', async (dialect) => {
     expect(await db.query('select post from notes')).toEqual([{ post: 1 }]);
   });
 
+  test('they can be added together with a constraint, which takes a rebuild', async () => {
+    const schema = (more) => `export const t = anyTable('t', { id: integer(), kept: utcTimestamp(), ${more} });`;
+    const { db, project } = await deployedOn(dialect, schema(''));
+    await db.query(`insert into t values (1, '${OLD}')`);
+    await project.schema(schema(`...zonedTimestamp('start'), ...auditColumns({ version: true })`)).generate();
+    await project.expectClean(db);
+    expect(await db.query('select id, kept, start, created_at, version from t')).toEqual([
+      { id: 1, kept: OLD, start: null, created_at: expect.stringMatching(FORMAT), version: 1 },
+    ]);
+  });
+
   test.runIf(line === '1.x')('where adding them takes a rebuild, no child row is lost', async () => {
     const schema = (more) => `export const posts = anyTable('posts', { id: integer().primaryKey(), ${more} });
       export const notes = anyTable('notes', { post: integer().references(() => posts.id, { onDelete: 'cascade' }) });`;
@@ -206,6 +217,19 @@ describe.each(['sqlite', 'turso'])('%s', async (dialect) => {
       ).toEqual([{ alike: 1 }]);
     },
   );
+
+  test.each([
+    ['text().default(sql`(CURRENT_TIMESTAMP)`)', "'2024-07-14 15:04:05'"],
+    ['integer()', '1704164645'],
+  ])('adopting %s without its option fails the migration, and check --db says why', async (column, stored) => {
+    const { db, project } = await deployedOn(dialect, `export const t = anyTable('t', { at: ${column} });`);
+    await db.query(`insert into t values (${stored})`);
+    const before = await db.query('select at from t');
+    await project.schema(`export const t = anyTable('t', { at: utcTimestamp().defaultNow() });`).generate();
+    expect((await failure(project.migrate(db))).message).toContain('t.at holds values in another format');
+    expect(await db.query('select at from t')).toEqual(before);
+    expect(await project.check('--db')).toMatchObject([{ kind: 'unfit', name: 'at' }]);
+  });
 
   test('a declined push puts everything back', async () => {
     const schema = (more) => `export const t = anyTable('t', { id: integer(), ${more} ...auditColumns() });`;

@@ -96,6 +96,15 @@ test('two calls at once on one transaction are refused rather than mixed up', as
   expect(await actors(t.notes)).toEqual([['a', 'a']]);
 });
 
+test('so are two calls at once on a bare pg client, which has one connection', async () => {
+  const bare = await drivers.pg(project);
+  const calls = ['a', 'b'].map((actor, id) => withActor(bare, actor, (tx) => tx.insert(t.notes).values({ id })));
+  expect(await Promise.allSettled(calls)).toMatchObject([
+    { status: 'fulfilled' },
+    { reason: { code: 'OVERLAPPING_CALLS' } },
+  ]);
+});
+
 test.each(Object.keys(drivers))('the actor is a parameter, and nests, on %s', async (driver) => {
   const statements = [];
   const logged = await drivers[driver](project, { logger: { logQuery: (text) => statements.push(text) } });

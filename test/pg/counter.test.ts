@@ -154,6 +154,19 @@ describe('through the life of a schema', () => {
     ).toBe('23502');
   });
 
+  test('a partly numbered column is filled above its highest, and no handwritten trigger fires', async () => {
+    const { db, project } = await deployed(table('n: integer(), note: text()'));
+    await db.query(`insert into things (kind, n) values ('a', null), ('a', 7), ('b', null), ('a', null);
+      create function mine() returns trigger language plpgsql as $$ begin new.note := 'fired'; return new; end $$;
+      create trigger mine before update on things for each row execute function mine()`);
+    await project.schema(table(`n: ${counter}, note: text()`)).generate();
+    await project.expectClean(db);
+    expect(
+      (await db.query('select concat(kind, n, note) as row from things order by 1')).map(({ row }) => row),
+    ).toEqual(['a7', 'a8', 'a9', 'b1']);
+    expect(await db.query(`update things set n = n where kind = 'b' returning note`)).toEqual([{ note: 'fired' }]);
+  });
+
   test("push leaves the counters' table alone, and check --db mends a disabled counter", async () => {
     const { db, project } = await withDatabase(table(`n: ${counter}`));
     await succeed(project.kit('push'));

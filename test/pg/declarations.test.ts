@@ -94,6 +94,7 @@ test.each([
   [() => things({ a: described(text(), { label: 'id' }) }), 'id and a both have the label "id"'],
   [() => things(auditColumns({ actor: { references: () => pgTable('u', { id: uuid() }).id } })), "Pass type: 'uuid'"],
   [() => things({ born: text('created_at'), ...auditColumns() }), 'born and createdAt are both stored as "created_at"'],
+  [() => things({ ...auditColumns(), updatedAt: text() }), 'its own updatedAt takes the place of an audit column'],
   [() => auditedTable()('things', { createdAt: text() }), 'auditedTable() adds createdAt itself'],
 ])('a declaration that cannot work names its table and the mend: %# %s', async (declare, message) => {
   const error = await failure(() => installTriggers(db, { table: declare() }));

@@ -17,7 +17,7 @@ export async function startMysql() {
   return mariadbd && startMariadb(mariadbd);
 }
 
-async function startMariadb(mariadbd) {
+async function startMariadb(mariadbd: string) {
   const folder = mkdtempSync(join(tmpdir(), 'stamps-mariadb-'));
   const common = [
     '--no-defaults',

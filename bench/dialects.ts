@@ -1,0 +1,66 @@
+import Sqlite from 'better-sqlite3';
+import { sql } from 'drizzle-orm';
+import { drizzle as onSqlite } from 'drizzle-orm/better-sqlite3';
+import { int, mysqlTable } from 'drizzle-orm/mysql-core';
+import { drizzle as onMysql } from 'drizzle-orm/mysql2';
+import { integer, sqliteTable } from 'drizzle-orm/sqlite-core';
+import { installTriggers } from 'drizzle-stamps/kit';
+import * as mysql from 'drizzle-stamps/mysql';
+import * as sqlite from 'drizzle-stamps/sqlite';
+import { createConnection } from 'mysql2/promise';
+import { startMysql } from '../test/support/mysql-server.js';
+import { compare } from './measure.js';
+
+const STAMP = "'2001-01-01 00:00:00.000000'";
+const ids = Array.from({ length: 100_000 }, (_, id) => `(${id}, 0, ${STAMP}, ${STAMP})`).join();
+
+/** The cost of the SQLite and MySQL triggers. */
+export async function benchDialects(): Promise<void> {
+  const lite = onSqlite({ client: new Sqlite(':memory:') });
+  const inLite = sqliteTable('ours', { id: integer().primaryKey(), n: integer(), ...sqlite.auditColumns() });
+  for (const name of ['ours', 'bare']) {
+    lite.$client.exec(
+      `create table ${name} (id integer primary key, n integer, created_at text, updated_at text); insert into ${name} values ${ids}`,
+    );
+  }
+  await installTriggers(lite, { inLite });
+  await compare(
+    'SQLite in memory: update 100,000 rows',
+    [
+      { name: 'no trigger', run: () => lite.$client.exec('update bare set n = n + 1') },
+      { name: 'auditColumns, through Drizzle', run: () => lite.update(inLite).set({ n: sql`n + 1` }).run() },
+      { name: 'auditColumns, raw SQL', run: () => lite.$client.exec('update ours set n = n + 1') },
+    ],
+    5,
+  );
+
+  const server = await startMysql();
+  if (!server) return console.log('\nSkipped MySQL: there is no server.');
+  const client = await createConnection(server.url);
+  try {
+    await client.query('create database stamps_bench');
+    await client.query('use stamps_bench');
+    for (const name of ['ours', 'bare']) {
+      await client.query(
+        `create table ${name} (id int primary key, n int, created_at datetime(6), updated_at datetime(6))`,
+      );
+      await client.query(`insert into ${name} values ${ids}`);
+    }
+    const db = onMysql({ client });
+    const table = mysqlTable('ours', { id: int().primaryKey(), n: int(), ...mysql.auditColumns() });
+    await installTriggers(db, { table });
+    await compare(
+      'MariaDB or MySQL: update 100,000 rows',
+      [
+        { name: 'no trigger', run: () => client.query('update bare set n = n + 1') },
+        { name: 'auditColumns, through Drizzle', run: () => db.update(table).set({ n: sql`n + 1` }) },
+        { name: 'auditColumns, raw SQL', run: () => client.query('update ours set n = n + 1') },
+      ],
+      5,
+    );
+    await client.query('drop database stamps_bench');
+  } finally {
+    await client.end();
+    await server.stop();
+  }
+}
