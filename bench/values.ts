@@ -10,6 +10,11 @@ const viaInstantFrom = customType<{ data: Temporal.Instant; driverData: string }
   fromDriver: (text) => Temporal.Instant.from(text),
 });
 
+const constructorAlone = customType<{ data: Temporal.Instant }>({
+  dataType: () => 'timestamp with time zone',
+  fromDriver: () => new Temporal.Instant(1_700_000_000_000_000_000n),
+});
+
 /** Reading and writing instants. */
 export async function benchValues(client: Sql): Promise<void> {
   await client`create table stamped as
@@ -20,11 +25,16 @@ export async function benchValues(client: Sql): Promise<void> {
     const table = pgTable('stamped', { id: integer(), created: column(), updated: column() });
     return () => db.select().from(table);
   };
-  await compare('Select 50,000 rows with two stamps', [
-    { name: 'utcTimestamp', run: selectWith(utcTimestamp) },
-    { name: 'built-in Date column', run: selectWith(() => timestamp({ withTimezone: true })) },
-    { name: 'custom type on Instant.from', run: selectWith(viaInstantFrom) },
-  ]);
+  await compare(
+    'Select 50,000 rows with two stamps',
+    [
+      { name: 'utcTimestamp', run: selectWith(utcTimestamp) },
+      { name: 'built-in Date column', run: selectWith(() => timestamp({ withTimezone: true })) },
+      { name: 'custom type on Instant.from', run: selectWith(viaInstantFrom) },
+      { name: "Temporal's constructor alone", run: selectWith(constructorAlone) },
+    ],
+    21,
+  );
 
   const { at } = pgTable('encoded', { at: utcTimestamp() });
   const start = Temporal.Now.instant().epochNanoseconds;

@@ -27,10 +27,10 @@ ALTER TABLE "bookmarks" ADD CONSTRAINT "bookmarks_post_id_posts_id_fk" FOREIGN K
 ALTER TABLE "posts" ADD CONSTRAINT "posts_author_id_users_id_fk" FOREIGN KEY ("author_id") REFERENCES "public"."users"("id") ON DELETE cascade ON UPDATE no action;
 --> statement-breakpoint
 
--- drizzle-stamps v1 create {"kind":"trigger","table":"bookmarks","name":"stamps_on_update","function":"stamps_bookmarks_on_update_75f26425","hash":"8f00a8ef"}
+-- drizzle-stamps v1 create {"kind":"trigger","table":"bookmarks","name":"stamps_on_update","function":"stamps_bookmarks_on_update_75f26425","hash":"719bb6ca"}
 CREATE OR REPLACE FUNCTION "stamps_bookmarks_on_update_75f26425"() RETURNS trigger
 LANGUAGE plpgsql AS $$
--- Managed by drizzle-stamps. Change the schema, not this function.
+-- Managed by drizzle-stamps. Change the schema, not this code.
 BEGIN
   IF current_setting('stamps.off', true) = 'on' THEN
     RETURN NEW;
@@ -46,10 +46,10 @@ WHEN (NEW."created_at" IS DISTINCT FROM OLD."created_at")
 EXECUTE FUNCTION "stamps_bookmarks_on_update_75f26425"();
 --> statement-breakpoint
 
--- drizzle-stamps v1 create {"kind":"trigger","table":"posts","name":"stamps_on_update","function":"stamps_posts_on_update_db70304c","hash":"58052cf3"}
+-- drizzle-stamps v1 create {"kind":"trigger","table":"posts","name":"stamps_on_update","function":"stamps_posts_on_update_db70304c","hash":"45cd75fd"}
 CREATE OR REPLACE FUNCTION "stamps_posts_on_update_db70304c"() RETURNS trigger
 LANGUAGE plpgsql AS $$
--- Managed by drizzle-stamps. Change the schema, not this function.
+-- Managed by drizzle-stamps. Change the schema, not this code.
 BEGIN
   IF current_setting('stamps.off', true) = 'on' THEN
     RETURN NEW;
@@ -67,10 +67,10 @@ WHEN (NEW."updated_at" IS DISTINCT FROM now() OR OLD."updated_at" > NEW."updated
 EXECUTE FUNCTION "stamps_posts_on_update_db70304c"();
 --> statement-breakpoint
 
--- drizzle-stamps v1 create {"kind":"trigger","table":"users","name":"stamps_on_update","function":"stamps_users_on_update_b915cf90","hash":"e22588ea"}
+-- drizzle-stamps v1 create {"kind":"trigger","table":"users","name":"stamps_on_update","function":"stamps_users_on_update_b915cf90","hash":"a0551d2e"}
 CREATE OR REPLACE FUNCTION "stamps_users_on_update_b915cf90"() RETURNS trigger
 LANGUAGE plpgsql AS $$
--- Managed by drizzle-stamps. Change the schema, not this function.
+-- Managed by drizzle-stamps. Change the schema, not this code.
 BEGIN
   IF current_setting('stamps.off', true) = 'on' THEN
     RETURN NEW;

@@ -15,7 +15,8 @@ import { DIALECTS, readSchema, type Schema } from './schema.js';
  */
 export async function installTriggers(db: { transaction: unknown }, schema: object): Promise<void> {
   const exports = Object.values(schema ?? {});
-  const dialect = Object.values(DIALECTS).find(({ isTable }) => exports.some(isTable));
+  const dialects = await Promise.all(Object.values(DIALECTS).map((load) => load()));
+  const dialect = dialects.find(({ isTable }) => exports.some(isTable));
   if (!dialect) {
     throw new StampsError(
       'INVALID_OPTION',

@@ -12,7 +12,7 @@ export interface Project extends Schema {
 /** Loads the config and the schema that drizzle-kit would use with these flags. */
 export async function loadProject(flags: KitFlags): Promise<Project> {
   const config = await loadConfig(flags);
-  const dialect = DIALECTS[dialectName(config)];
+  const dialect = await DIALECTS[dialectName(config)]();
   const schema = readSchema(await loadSchema(config), dialect, dialect.renderer(config.casing));
   return { ...schema, config, out: outFolder(config) };
 }

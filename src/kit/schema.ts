@@ -2,9 +2,6 @@ import { describeTable } from '../model/described.js';
 import type { DbObject, Dialect } from '../model/dialect.js';
 import type { SqlRenderer } from '../model/drizzle-internals.js';
 import { invalidDeclaration, readTable, type TableModel, tableKey } from '../model/table.js';
-import { mysqlDialect as mysql } from '../mysql/dialect.js';
-import { postgresql } from '../pg/dialect.js';
-import { sqliteDialect as sqlite } from '../sqlite/dialect.js';
 import { holdsMarker } from './blocks.js';
 import type { DialectName } from './config.js';
 
@@ -15,8 +12,15 @@ export interface Schema {
   wanted: DbObject[];
 }
 
-/** The dialects by drizzle-kit's names for them. */
-export const DIALECTS: Record<DialectName, Dialect> = { postgresql, mysql, sqlite, turso: sqlite };
+const sqlite = async (): Promise<Dialect> => (await import('../sqlite/dialect.js')).sqliteDialect;
+
+/** The dialects by drizzle-kit's names for them. Each takes a while to load, and a project needs one. */
+export const DIALECTS: Record<DialectName, () => Promise<Dialect>> = {
+  postgresql: async () => (await import('../pg/dialect.js')).pgDialect,
+  mysql: async () => (await import('../mysql/dialect.js')).mysqlDialect,
+  sqlite,
+  turso: sqlite,
+};
 
 /** Reads the tables among a schema's exports: each once, in an order that depends on neither files nor locale. */
 export function readSchema(exports: unknown[], dialect: Dialect, renderer: SqlRenderer): Schema {

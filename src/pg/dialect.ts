@@ -13,7 +13,7 @@ import { dropTrigger, pinsColumn } from './trigger-object.js';
 import { pinConversions, unpinnedConversions } from './zone-conversion.js';
 
 /** PostgreSQL, as the kit sees it. */
-export const postgresql: Dialect = {
+export const pgDialect: Dialect = {
   isTable: (value): value is PgTable => is(value, PgTable),
   renderer: (casing) => new PgDialect({ casing }),
   wantedObjects,

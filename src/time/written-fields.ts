@@ -43,6 +43,7 @@ export function weekdayNumber(weekday: string): number {
 
 /** Removes what editors and `Intl` put into text unseen, and makes all spaces and dashes plain. */
 export function tidy(text: string): string {
+  if (!/[^ -~]|^ | $| {2}/.test(text)) return text;
   return text
     .replace(/[\u200b-\u200f\u202a-\u202e\u2060\ufeff]/g, '')
     .replace(/[\u2010-\u2015\u2212]/g, '-')

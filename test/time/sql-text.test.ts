@@ -17,11 +17,15 @@ test('the calendar agrees with Date on every day of a 400-year cycle, across yea
 test('writing and reading back floors to the precision', () => {
   const limit = 8_640_000_000_000_000_000_000n;
   fc.assert(
-    fc.property(fc.bigInt(-limit, limit), fc.integer({ min: 0, max: 6 }), (nanoseconds, precision) => {
-      const unit = 10n ** BigInt(9 - precision);
-      const floored = nanoseconds - (((nanoseconds % unit) + unit) % unit);
-      expect(readInstant(writeInstant(nanoseconds, precision, '+00'), false).epochNanoseconds).toBe(floored);
-    }),
+    fc.property(
+      fc.oneof(fc.bigInt(-limit, limit), fc.noBias(fc.bigInt(-(2n ** 62n), 2n ** 62n))),
+      fc.integer({ min: 0, max: 6 }),
+      (nanoseconds, precision) => {
+        const unit = 10n ** BigInt(9 - precision);
+        const floored = nanoseconds - (((nanoseconds % unit) + unit) % unit);
+        expect(readInstant(writeInstant(nanoseconds, precision, '+00'), false).epochNanoseconds).toBe(floored);
+      },
+    ),
     { seed: 1, numRuns: 5000 },
   );
 });
