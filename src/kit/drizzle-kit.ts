@@ -5,7 +5,7 @@ import { dirname, join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { StampsError } from '../time/errors.js';
 
-/** One call of drizzle-kit. `args` starts with the subcommand. */
+/** One call of drizzle-kit. */
 export interface KitRun {
   bin: string;
   args: string[];
@@ -40,6 +40,11 @@ export function findDrizzleKit(): string {
   const bin = folders.map((folder) => binOfPackage(join(folder, 'drizzle-kit'))).find(Boolean);
   if (bin) return realpathSync(bin);
   throw new StampsError('DRIZZLE_KIT_FAILED', 'drizzle-kit is not installed here. Run npm install -D drizzle-kit.');
+}
+
+/** The subcommand, which may come after flags and their values. */
+export function subcommand({ args }: KitRun): string | undefined {
+  return args.find((arg, index) => !arg.startsWith('-') && !/^-[^=]*$/.test(args[index - 1] ?? ''));
 }
 
 /** Picks our flags out of drizzle-kit's arguments. */

@@ -1,6 +1,6 @@
 import { STORE_TABLE } from '../pg/counter-store.js';
 import { dialectName, type KitConfig, type StampsOptions, withOptions } from './config.js';
-import { runningDrizzleKit } from './drizzle-kit.js';
+import { runningDrizzleKit, subcommand } from './drizzle-kit.js';
 import { isDrizzle0 } from './drizzle-line.js';
 import { followGenerate } from './follow-generate.js';
 import { followPush } from './follow-push.js';
@@ -17,10 +17,11 @@ export function withStamps<Config extends KitConfig>(config: Config, options: St
   dialectName(config);
   const wrapped = withOptions(config, options);
   const run = runningDrizzleKit();
-  if (run?.args[0] === 'generate') followGenerate(run, config);
-  if (run?.args[0] === 'push') followPush(run);
+  if (!run) return wrapped;
+
+  if (subcommand(run) === 'generate') followGenerate(run, config);
+  if (subcommand(run) === 'push') followPush(run);
   // Without a filter, Drizzle 1.x takes every schema for its own, and would offer to drop our counters.
-  if (run && config.dialect === 'postgresql' && !isDrizzle0 && !config.schemaFilter)
-    return { ...wrapped, schemaFilter: [`!${STORE_TABLE.schema}`] };
-  return wrapped;
+  const exposed = config.dialect === 'postgresql' && !isDrizzle0 && !config.schemaFilter;
+  return exposed ? { ...wrapped, schemaFilter: [`!${STORE_TABLE.schema}`] } : wrapped;
 }

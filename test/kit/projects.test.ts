@@ -118,3 +118,9 @@ test('the command reads .env, as drizzle-kit does', async () => {
   await succeed(project.stamps('generate'));
   expect(triggersIn(project, 'from-env')).toHaveLength(1);
 });
+
+test('flags may come before the subcommand', async () => {
+  const project = new Project(posts());
+  await succeed(project.kit('--config', 'drizzle.config.ts', 'generate'));
+  expect(triggersIn(project)).toHaveLength(1);
+});
