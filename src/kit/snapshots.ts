@@ -68,8 +68,14 @@ export function typesAfter(migrations: Migration[]): PreviousType {
   };
 }
 
+// A Drizzle 0.x snapshot can be megabytes, and is asked about once for each column.
+const parsed = new WeakMap<Migration, Snapshot>();
+
 function read(migration: Migration | undefined): Snapshot {
-  return migration && existsSync(migration.snapshot) ? readJson(migration.snapshot) : {};
+  if (!migration || !existsSync(migration.snapshot)) return {};
+  const snapshot = parsed.get(migration) ?? readJson<Snapshot>(migration.snapshot);
+  parsed.set(migration, snapshot);
+  return snapshot;
 }
 
 function startsWith(path: Path, start: Path): boolean {

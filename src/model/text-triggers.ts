@@ -1,8 +1,15 @@
 // What MySQL and SQLite share: a trigger is one statement, named across the database, and stored as it was written.
+import { literalPattern } from '../time/literal-pattern.js';
 import type { DbObject, Drift, PlacedObject } from './dialect.js';
 import { objectName } from './names.js';
 import type { Syntax } from './syntax.js';
 import { invalidDeclaration, type TableModel, type TableRef } from './table.js';
+
+/** The rows that a trigger sees on each event. */
+export const ROWS_OF = { insert: ['NEW'], update: ['OLD', 'NEW'], delete: ['OLD'] } as const;
+
+/** What a row trigger can fire on. */
+export type RowEvent = keyof typeof ROWS_OF;
 
 /** A trigger in a database. `sql` has the form in which we would have written it. */
 export interface InstalledTrigger extends TableRef {
@@ -103,7 +110,7 @@ function setsOnUpdate({ sql, table }: InstalledTrigger, column: string): boolean
     .replace(/--.*|["`[\]]/g, '')
     .replace(/\s+/g, ' ')
     .toLowerCase();
-  const [name, own] = [column, table].map((text) => text.toLowerCase().replace(/[$()*+.?[\\\]^{|}]/g, '\\$&'));
+  const [name, own] = [column, table].map((text) => literalPattern(text.toLowerCase()));
   const assignment = new RegExp(`(set|,) ?new\\.${name} ?:?=|update ${own} set ([^;]*, ?)?${name} ?=`);
   return /^create trigger .*? update (of .*? )?on /.test(words) && assignment.test(words);
 }

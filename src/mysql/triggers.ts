@@ -5,7 +5,7 @@ import { readForeignKey } from '../model/drizzle-internals.js';
 import { stampAssignments, stampValues } from '../model/stamp-values.js';
 import { columnList, quoteColumns } from '../model/syntax.js';
 import { type ColumnModel, invalidDeclaration, type TableModel, tableLabel, uncountedColumns } from '../model/table.js';
-import { qualify, refuseDescriptions, textTrigger } from '../model/text-triggers.js';
+import { qualify, ROWS_OF, type RowEvent, refuseDescriptions, textTrigger } from '../model/text-triggers.js';
 import { comparedColumns, type ParentLink, parentLinks } from '../model/touch-parent.js';
 import type { TriggerDeclaration } from '../model/trigger.js';
 import { refuseStatementLevel, refuseTrigger, writeTriggers } from '../model/trigger-sql.js';
@@ -13,9 +13,6 @@ import { mysql, utcNow } from './kit.js';
 
 /** The label of every trigger body that we install. A comment would not do: the `mysql` shell strips them. */
 export const LABEL = 'drizzle_stamps: BEGIN';
-
-const ROWS = { insert: ['NEW'], update: ['OLD', 'NEW'], delete: ['OLD'] };
-type Event = keyof typeof ROWS;
 
 /** One trigger for each timing and event. Several would fire in the order of their creation, which migrations shuffle. */
 export function triggersOf(table: TableModel): DbObject[] {
@@ -61,7 +58,7 @@ function check(declared: TriggerDeclaration): void {
   if (declared.updateOf) refuseTrigger('MySQL has no UPDATE OF. Compare NEW and OLD in when.');
 }
 
-function auditSteps(table: TableModel, event: Event): Line {
+function auditSteps(table: TableModel, event: RowEvent): Line {
   const { audit } = table;
   if (!audit?.settings.triggers || event === 'delete') return undefined;
   const { actor, skipUnchanged } = audit.settings;
@@ -101,13 +98,13 @@ function anyChanged(columns: ColumnModel[]): string {
 }
 
 /** The foreign key's check takes a shared lock next. Two writers who both had that would deadlock over the update. */
-function lockParents(link: ParentLink, event: Event): Line {
+function lockParents(link: ParentLink, event: RowEvent): Line {
   const from = `${qualify(mysql, link.parent.schema, link.parent.table)} AS parent`;
   const select = `SELECT COUNT(*) INTO stamps_locked FROM ${from} WHERE ${isParent(link, event)} FOR UPDATE;`;
   return event !== 'delete' && lines('BEGIN', '  DECLARE stamps_locked INT;', `  ${select}`, 'END;');
 }
 
-function touchParents(child: TableModel, link: ParentLink, event: Event): string {
+function touchParents(child: TableModel, link: ParentLink, event: RowEvent): string {
   const { parent } = link;
   const { updatedAt, settings } = parent.audit;
   // To the microsecond, a parent that has this statement's time was stamped for an earlier row of it.
@@ -121,9 +118,9 @@ function touchParents(child: TableModel, link: ParentLink, event: Event): string
   return compared ? ifThen(anyChanged(compared), update) : update;
 }
 
-function isParent({ references, keys }: ParentLink, event: Event): string {
+function isParent({ references, keys }: ParentLink, event: RowEvent): string {
   const key = columnList(mysql, references, 'parent');
-  return ROWS[event]
+  return ROWS_OF[event]
     .flatMap((row) => keys.map((columns) => `(${key}) = (${columnList(mysql, columns, row)})`))
     .join(' OR ');
 }

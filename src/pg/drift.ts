@@ -1,6 +1,7 @@
 import type { Drift, Query } from '../model/dialect.js';
 import { clip } from '../model/names.js';
 import { type TableModel, type TableRef, tableKey } from '../model/table.js';
+import { literalPattern } from '../time/literal-pattern.js';
 import { type Catalog, type CatalogTable, type CatalogTrigger, isOurs, type Named, readCatalog } from './catalog.js';
 import type { CommentObject } from './comment-object.js';
 import { differenceFrom, TYPE_BITS } from './compare-trigger.js';
@@ -110,7 +111,7 @@ function doubles(model: TableModel, catalog: Catalog): Drift[] {
   const table = catalog.findTable(model);
   if (!column || !table) return [];
 
-  const field = String.raw`NEW\s*\.\s*"?${column.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&')}"?(?!\w)`;
+  const field = String.raw`NEW\s*\.\s*"?${literalPattern(column)}"?(?!\w)`;
   const assignment = new RegExp(String.raw`(?:;|\b(?:BEGIN|THEN|ELSE|LOOP))\s*${field}\s*:?=|\bINTO\s+${field}`, 'i');
   const beforeUpdate = TYPE_BITS.BEFORE | TYPE_BITS.UPDATE | TYPE_BITS.ROW;
   const stamps = (trigger: CatalogTrigger): boolean => {

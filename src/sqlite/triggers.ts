@@ -6,16 +6,13 @@ import { columnName, readForeignKey } from '../model/drizzle-internals.js';
 import { stampAssignments, stampValues } from '../model/stamp-values.js';
 import { columnList, quoteColumns } from '../model/syntax.js';
 import type { AuditModel, TableModel } from '../model/table.js';
-import { refuseDescriptions, textTrigger } from '../model/text-triggers.js';
+import { ROWS_OF, type RowEvent, refuseDescriptions, textTrigger } from '../model/text-triggers.js';
 import { comparedColumns, type ParentLink, parentLinks } from '../model/touch-parent.js';
 import { refuseStatementLevel, writeTriggers } from '../model/trigger-sql.js';
 import { isSet, now, SESSION, sqlite } from './kit.js';
 
 /** The default of a stamp that was added to an existing table, where SQLite allows only a constant. */
 export const UNSTAMPED = "''";
-
-const ROWS = { insert: ['NEW'], update: ['OLD', 'NEW'], delete: ['OLD'] };
-type Event = keyof typeof ROWS;
 
 interface Spec {
   purpose: string;
@@ -181,10 +178,10 @@ function parentTriggers(child: TableModel, link: ParentLink): Spec[] {
   }));
 }
 
-function touchParents({ parent, references, keys }: ParentLink, event: Event, ancestors: boolean): string {
+function touchParents({ parent, references, keys }: ParentLink, event: RowEvent, ancestors: boolean): string {
   const table = quoteName(parent.table);
   const key = columnList(sqlite, references);
-  const direct = ROWS[event].flatMap((row) => keys.map((columns) => `SELECT ${columnList(sqlite, columns, row)}`));
+  const direct = ROWS_OF[event].flatMap((row) => keys.map((columns) => `SELECT ${columnList(sqlite, columns, row)}`));
   // UNION drops what it has seen, so a circle in the data ends.
   const above = keys.map(
     (columns) =>

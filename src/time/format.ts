@@ -1,4 +1,5 @@
 import { StampsError, show } from './errors.js';
+import { literalPattern } from './literal-pattern.js';
 import { PATTERNS, tidy, type WrittenFields } from './written-fields.js';
 
 type Token = [field: Exclude<keyof WrittenFields, 'unordered'>, pattern: string];
@@ -32,7 +33,7 @@ export function compileFormat(format: string): (text: string) => WrittenFields |
   const sources = pieces.map((piece) => {
     if (piece === "'Z'") refuse(`would take Z for decoration and not for UTC. Write X in place of 'Z'`);
     if (piece === 'T' || !/^[a-z]/i.test(piece)) {
-      return (piece.length > 1 ? piece.slice(1, -1) || "'" : piece).replace(/[$()*+.?[\\\]^{|}]/g, '\\$&');
+      return literalPattern(piece.length > 1 ? piece.slice(1, -1) || "'" : piece);
     }
     const token = TOKENS.find(([symbol]) => symbol.test(piece))?.[1](piece.length);
     const [field, source] = token ?? refuse(`has the unknown symbol ${piece}. Put literal text in single quotes`);

@@ -1,0 +1,4 @@
+/** A regular expression's source that matches exactly this text. */
+export function literalPattern(text: string): string {
+  return text.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&');
+}
