@@ -9,6 +9,8 @@ type Path = (string | undefined)[];
 interface Snapshot {
   /** Drizzle 0.x: the whole schema. */
   tables?: Record<string, { columns: Record<string, Row> }>;
+  /** Drizzle 0.x: renames, from `"table"."old"` to `"table"."new"`. */
+  _meta?: { columns?: Record<string, string> };
   /** Drizzle 1.x: the whole schema in the first snapshot, and what changed in later ones. */
   ddl?: Row[];
   deltas?: { op: string; key?: string; set?: Row; row?: Row }[];
@@ -29,6 +31,10 @@ export function snapshotsAround(earlier: Migration[], created: Migration | undef
         return row && `${row.type} ${row.default}`;
       });
       return before !== undefined && before !== after;
+    },
+    renamedFrom(table, column) {
+      const renames = Object.entries(read(created)._meta?.columns ?? {});
+      return renames.find(([, to]) => to === `"${table}"."${column}"`)?.[0].match(/"([^"]*)"$/)?.[1];
     },
     onlyGains(table, columns) {
       const [before, after] = [rowsOf(earlier.at(-1), table), rowsOf(created, table)];

@@ -48,6 +48,8 @@ export interface Snapshots {
   previousType: PreviousType;
   /** Whether a column was there before, with another type or default. SQLite only. */
   redefines(table: TableRef, column: string): boolean;
+  /** A column's former name, if the migration renames it. Only Drizzle 0.x records that. */
+  renamedFrom(table: string, column: string): string | undefined;
   /** Whether all that happens to a table is that it gains this many columns. */
   onlyGains(table: string, columns: number): boolean;
 }

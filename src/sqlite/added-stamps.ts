@@ -33,20 +33,27 @@ export function addStamps(migration: string, tables: TableModel[], snapshots: Sn
   return { before, sql: adjusted, after };
 }
 
-/** A Drizzle 0.x rebuild also copies the columns that it adds. That fails, or in libSQL fills them with their own name. */
-function copyOnlyExisting(migration: string, tables: TableModel[], { previousType }: Snapshots): string {
+/**
+ * A Drizzle 0.x rebuild copies every column by its new name, even one that it adds or renames. That fails, or in
+ * libSQL fills the column with its own name.
+ */
+function copyOnlyExisting(migration: string, tables: TableModel[], { previousType, renamedFrom }: Snapshots): string {
   return migration.replace(COPY, (statement, table: string, list: string, at: number) => {
     const earlier = scanChanges(migration.slice(0, at));
     const exists = (column: string): boolean =>
       previousType(...nameBefore(earlier, { table: { table }, column })) !== undefined ||
       earlier.some((change) => change.type === 'addColumn' && change.table.table === table && change.column === column);
-    const isOurs = (name: string): boolean =>
-      Boolean(findColumn(tables, table, name)?.codec ?? findColumn(tables, table, name)?.audit);
     const names = list.slice(1, -1).split('", "');
     // If no column is known, neither is the table, and nothing may be left behind on a guess.
     if (!names.some(exists)) return statement;
-    const kept = names.filter((name) => exists(name) || !isOurs(name));
-    return statement.replaceAll(list, () => `"${kept.join('", "')}"`);
+
+    const copies = names.flatMap((name) => {
+      const column = findColumn(tables, table, name);
+      const from = exists(name) || !(column?.codec ?? column?.audit) ? name : renamedFrom(table, name);
+      return from === undefined ? [] : { from: `"${from}"`, to: `"${name}"` };
+    });
+    const listOf = (side: 'from' | 'to'): string => copies.map((copy) => copy[side]).join(', ');
+    return `INSERT INTO \`__new_${table}\`(${listOf('to')}) SELECT ${listOf('from')} FROM`;
   });
 }
 

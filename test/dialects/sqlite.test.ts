@@ -165,6 +165,21 @@ describe.each(['sqlite', 'turso'])('%s', async (dialect) => {
     ]);
   });
 
+  test.each([
+    ['u', 'at'],
+    ['t', 'moved'],
+    ['u', 'moved'],
+  ])('t.at, renamed during a rebuild to %s.%s, keeps its values', async (table, column) => {
+    const schema = (table, column, checks) =>
+      `export const t = anyTable('${table}', { id: integer(), ${column}: utcTimestamp() }, () => [${checks}]);`;
+    const { db, project } = await deployedOn(dialect, schema('t', 'at', ''));
+    await db.query(`insert into t values (1, '${OLD}')`);
+    await project.schema(schema(table, column, "core.check('positive', sql`id > 0`)")).generateRename();
+    expect(project.lastMigration()).toContain('__new_');
+    await project.migrate(db);
+    expect(await db.query(`select ${column} as kept from ${table}`), project.lastMigration()).toEqual([{ kept: OLD }]);
+  });
+
   test.runIf(line === '1.x')('where adding them takes a rebuild, no child row is lost', async () => {
     const schema = (more) => `export const posts = anyTable('posts', { id: integer().primaryKey(), ${more} });
       export const notes = anyTable('notes', { post: integer().references(() => posts.id, { onDelete: 'cascade' }) });`;
