@@ -7,6 +7,7 @@ const PARTS: Record<string, () => Promise<void>> = {
   values: async () => onPostgres((await import('./values.js')).benchValues),
   updates: async () => onPostgres((await import('./updates.js')).benchUpdates),
   'soft-delete': async () => onPostgres((await import('./soft-delete.js')).benchSoftDelete),
+  history: async () => onPostgres((await import('./history.js')).benchHistory),
   parser: async () => (await import('./parser.js')).benchParser(),
   dialects: async () => (await import('./dialects.js')).benchDialects(),
   generate: async () => (await import('./generate.js')).benchGenerate(),

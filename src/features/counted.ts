@@ -1,4 +1,4 @@
-import { messageOf, StampsError } from '../support/errors.js';
+import { messageOf, StampsError, typeTag } from '../support/errors.js';
 
 /**
  * A write that gives the number of its rows. Like one of Drizzle's queries it runs when it is awaited, so it can also
@@ -34,6 +34,11 @@ export class Counted implements Promise<number> {
   finally(settled?: (() => void) | null): Promise<number> {
     return this.then().finally(settled);
   }
+}
+
+/** Whether a query is one of ours, from any copy of this package. */
+export function isCounted(query: unknown): query is Counted {
+  return typeTag(query) === 'Counted';
 }
 
 /** Throws the database's own words, which Drizzle hides behind the text of the query. `cause` is the driver's error. */

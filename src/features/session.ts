@@ -7,9 +7,9 @@ import type { Engine } from '../model/engine.js';
 import { invalidDeclaration, type TableRef, tableLabel } from '../model/place.js';
 import { qualify } from '../model/syntax.js';
 import { isStampable, readTable } from '../model/table.js';
-import { StampsError, show, typeTag } from '../support/errors.js';
+import { StampsError, show } from '../support/errors.js';
 import { stampAssignments } from './audit/stamp-values.js';
-import type { Counted } from './counted.js';
+import { type Counted, isCounted } from './counted.js';
 
 /** Who is writing. `null` says that nobody is. */
 export type Actor = string | number | bigint | null;
@@ -86,10 +86,6 @@ export async function inBatch(
     const result = results[before.length + index];
     return isCounted(query) ? query.count(result) : result;
   });
-}
-
-function isCounted(query: unknown): query is Counted {
-  return typeTag(query) === 'Counted';
 }
 
 /** The error for a callback on a driver that cannot keep a transaction open around it. */

@@ -1,5 +1,6 @@
 import type { Table } from 'drizzle-orm';
 import { describeTable } from '../features/described/described.js';
+import { refuseHalfHistories } from '../features/history/recording.js';
 import type { TableDeclaration } from '../model/declarations.js';
 import type { Dialect } from '../model/dialect.js';
 import type { SqlRenderer } from '../model/drizzle-internals.js';
@@ -29,6 +30,7 @@ export function readSchema(
     .map(([, table]) => readTable(table, renderer, declaredFor));
   // Refuses two columns with one label now, and not at the first export.
   for (const { source } of tables) describeTable(source);
+  refuseHalfHistories(tables);
   const wanted = dialect.wantedObjects(tables);
   const unsafe = wanted.find(({ create }) => create.some((statement) => statement.includes(BREAKPOINT)));
   if (unsafe) {

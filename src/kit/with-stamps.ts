@@ -1,4 +1,4 @@
-import { OWN_SCHEMA } from '../model/names.js';
+import { NOTES, OWN_SCHEMA } from '../model/names.js';
 import { shared } from '../support/shared.js';
 import { dialectName, type KitConfig, outFolder, type StampsOptions, withOptions } from './drizzle-kit/config.js';
 import { isHosted } from './drizzle-kit/host.js';
@@ -22,16 +22,18 @@ export function withStamps<Config extends KitConfig>(config: Config, options: St
   const run = runningDrizzleKit();
   if (!run || isHosted()) return wrapped;
 
-  if (dialect === 'postgresql' && run.line === '1.x') wrapped.schemaFilter = hideOwnSchemas(wrapped.schemaFilter);
+  if (dialect === 'postgresql' && run.line === '1.x')
+    wrapped.schemaFilter = hiding(wrapped.schemaFilter, OWN_SCHEMA, `${OWN_SCHEMA}_*`);
+  wrapped.tablesFilter = hiding(wrapped.tablesFilter, NOTES);
   follow(run, wrapped);
   return wrapped;
 }
 
-/** Drizzle 1.x would offer to drop our counters. Added to a list of names, an exclusion would let in all the rest. */
-function hideOwnSchemas(given: KitConfig['schemaFilter']): string[] {
+/** Push would offer to drop our counters and notes. Added to a list of names, an exclusion would let in all the rest. */
+function hiding(given: string | string[] | undefined, ...ours: string[]): string[] {
   const filter = [given || []].flat();
   const isOpen = filter.length === 0 || filter.some((pattern) => /^(!|\*+$)/.test(pattern));
-  return isOpen ? [...filter, `!${OWN_SCHEMA}`, `!${OWN_SCHEMA}_*`] : filter;
+  return isOpen ? [...filter, ...ours.map((name) => `!${name}`)] : filter;
 }
 
 /** Configs can wrap and copy each other, so any number of calls share one step. */

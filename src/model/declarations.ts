@@ -45,6 +45,14 @@ export const auditNote: ColumnNote<{ role: AuditRole; settings: AuditSettings }>
 /** Marks a column that the database fills, so that validators leave it out of what a client may send. */
 export const maintainedNote: ColumnNote<true> = columnNote('maintained');
 
+/** Leaves a copy of a column only the notes about its values, and none about its job. */
+export function keepValueNotes(builder: object): object {
+  const { config } = insideBuilder(builder);
+  const { codec, instant } = config[DECLARED] ?? {};
+  config[DECLARED] = { codec, instant };
+  return builder;
+}
+
 /** Notes something on its table, so that it is found with the table and needs no export of its own. */
 export function declareOnTable<Declaration extends TableDeclaration>(declaration: Declaration): void {
   const { table } = declaration;

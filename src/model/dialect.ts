@@ -27,6 +27,8 @@ export interface Push {
   line: '0.x' | '1.x';
   /** Whether it changes a column with libSQL's `ALTER COLUMN`. */
   libsql: boolean;
+  /** The labels of the history tables that it may drop. */
+  discarded: readonly string[];
   mayDropSchema(name: string): boolean;
   /** Whether it looks at a table of the database, and so may rename it. */
   sees(table: TableRef): boolean;

@@ -5,6 +5,7 @@ import { nameBefore, type SchemaChange } from './changes.js';
 import { ADOPT_OR_COPY, columnLabel, type StoredColumn, unsafeMigration } from './hazard.js';
 import type { Item } from './inventory.js';
 import { clip } from './names.js';
+import type { PlacedObject } from './objects.js';
 import type { TableRef } from './place.js';
 import type { ColumnModel, TableModel } from './table.js';
 
@@ -26,6 +27,9 @@ export interface Draft {
   changes: SchemaChange[];
   tables: TableModel[];
   snapshots: Snapshots;
+  /** The histories that earlier migrations record, and the labels of those that the user lets go. */
+  histories: PlacedObject[];
+  discarded: readonly string[];
   /** What all migrations have made when this statement of the draft runs. It reads them all, so ask only at need. */
   inventoryAt(statement: Statement): Item[];
 }
@@ -43,7 +47,7 @@ export interface Edits {
 /** Mends something in a draft that would lose or alter values, or fail on existing rows. It throws if nothing can. */
 export type Mend = (draft: Draft) => Edits;
 
-/** A change that a draft makes to a column of ours. */
+/** A change that a draft makes to a column. */
 export interface Alteration {
   change: Extract<SchemaChange, { column: string }>;
   table: TableModel;
@@ -54,15 +58,19 @@ export interface Alteration {
   before: (StoredColumn & { table: TableRef }) | undefined;
 }
 
-/** The changes of one type to our columns. */
-export function alterations(draft: Draft, type: Alteration['change']['type']): Alteration[] {
+/** The changes of one type to our columns, or to those that `isWanted` chooses. */
+export function alterations(
+  draft: Draft,
+  type: Alteration['change']['type'],
+  isWanted = (column: ColumnModel, _: TableModel): boolean => column.ours,
+): Alteration[] {
   return draft.changes.flatMap((change, index) => {
     if (change.type !== type || !('column' in change)) return [];
     const name = change.type === 'renameColumn' ? change.to : change.column;
     const table = draft.tables.find(
       (one) => isNamed(one.schema, change.table.schema) && isNamed(one.table, change.table.table),
     );
-    const column = table?.columns.find((one) => one.ours && isNamed(one.name, name));
+    const column = table?.columns.find((one) => isNamed(one.name, name) && isWanted(one, table));
     if (!table || !column) return [];
     const [formerTable, formerName] = nameBefore(draft.changes.slice(0, index), change);
     const stored = draft.snapshots.before(formerTable, formerName);

@@ -14,7 +14,8 @@ export interface Drift {
     | 'repeated'
     | 'unfit'
     | 'wrong-default'
-    | 'live-orphans';
+    | 'live-orphans'
+    | 'incomplete';
   table: TableRef | undefined;
   name: string;
   detail: string;

@@ -1,5 +1,5 @@
 // Every reach into the parts of Drizzle that its types hide.
-import type { Column, SQL, Table } from 'drizzle-orm';
+import { type Column, type SQL, sql, type Table } from 'drizzle-orm';
 
 /** The settings that a builder collects and hands on, as the same object, to its column. */
 export interface ColumnConfig {
@@ -112,8 +112,8 @@ export function rendererOf(db: object): SqlRenderer {
 /** SQL as text, with values written by `literal`. Drizzle's own inlining garbles a `Date` and escapes too little. */
 export function renderInline(code: SQL, renderer: SqlRenderer, literal: (value: unknown) => string): string {
   const marking: SqlRenderer = Object.create(renderer, { escapeParam: { value: () => '\0' } });
-  const { sql, params } = marking.sqlToQuery(code);
-  return sql.replaceAll('\0', () => literal(params.shift()));
+  const { sql: text, params } = marking.sqlToQuery(code);
+  return text.replaceAll('\0', () => literal(params.shift()));
 }
 
 /** A column's name in the database. Drizzle 0.x applies `casing` in its dialect object; in 1.x the name is final. */
@@ -128,6 +128,36 @@ export function withLateType<T extends object>(builder: T, type: () => string): 
   const { build } = column;
   column.build = (table) => Object.assign(build.call(column, table), { getSQLType: type });
   return builder;
+}
+
+/** What makes a column more than a name and a type. */
+const CONSTRAINTS =
+  'notNull default defaultFn onUpdateFn hasDefault primaryKey isUnique uniqueName uniqueType generated generatedIdentity autoIncrement hasOnUpdateNow onUpdateNowFsp';
+
+/** Turns a builder into one for a column of another's name, type and conversions, and nothing else. */
+export function bareCopy(builder: object, column: Column): object {
+  const { baseColumn, constructor: Class } = column as Column & { baseColumn?: Column };
+  const config = { ...configsOf(column).at(-1) } as ColumnConfig;
+  for (const part of CONSTRAINTS.split(' ')) {
+    if (part in config) Reflect.set(config, part, typeof Reflect.get(config, part) === 'boolean' ? false : undefined);
+  }
+  const item = baseColumn && insideBuilder(bareCopy({}, baseColumn));
+  const lateType = Object.hasOwn(column, 'getSQLType') && { getSQLType: column.getSQLType };
+  const build = (table: Table): Column =>
+    Object.assign(Reflect.construct(Class, [table, config, item?.build(table)]), lateType);
+  return Object.assign(builder, { config, build });
+}
+
+/** Gives a builder a column's name, to which `casing` then applies as it did there. */
+export function takeName(builder: object, { name, keyAsName }: Column): object {
+  Object.assign(insideBuilder(builder).config, { name, keyAsName });
+  return builder;
+}
+
+/** `"blog"."posts" "alias"`, for a `FROM`. */
+export function tableAs(table: Table, alias: string): SQL {
+  const path = [schemaOf(table), originalName(table)].flatMap((part) => (part ? sql.identifier(part) : []));
+  return sql`${sql.join(path, sql`.`)} ${sql.identifier(alias)}`;
 }
 
 /** The schema that a table was declared in, if any. */
@@ -153,6 +183,11 @@ export function originalName(table: Table): string {
 /** Drizzle's name for the session class of a database or a transaction, such as `LibSQLSession`. It survives minifying. */
 export function driverOf(db: object): string {
   return Reflect.get(Reflect.get(db, 'session')?.constructor ?? {}, Symbol.for('drizzle:entityKind')) ?? '';
+}
+
+/** Whether a database's driver answers at once. */
+export function isSynchronous(db: object): boolean {
+  return Reflect.get(db, 'resultKind') === 'sync';
 }
 
 /** What a column's values are like, beyond its SQL type. */
@@ -190,11 +225,24 @@ export function valueTraits(column: Column): ValueTraits {
 
 /** Drizzle's query builders for writes, for which its dialects and lines have no type in common. */
 export interface Writer {
+  insert(table: Table): { values(row: object): Write };
   update(table: Table): { set(values: object): { where(condition: SQL): Write } };
   delete(table: Table): { where(condition: SQL): Write };
 }
 
-/** An update or a delete that has not run yet. */
+/** The same for selects. */
+export interface Reader {
+  select<Row>(fields?: object): { from(table: Table | SQL): Select<Row> };
+}
+
+/** A select that has not run yet. */
+export interface Select<Row> extends PromiseLike<Row[]> {
+  where(condition: SQL): Select<Row>;
+  orderBy(order: SQL): Select<Row>;
+  limit(rows: number): Select<Row>;
+}
+
+/** A write that has not run yet. */
 export interface Write extends PromiseLike<unknown> {
   returning(fields: object): Write;
   limit(rows: number): Write;

@@ -1,12 +1,14 @@
-// What we put into a database: triggers, comments and tables of our own.
+// What we put into a database: triggers, comments, tables of our own, and the versions with which a history starts.
 import type { TableRef } from './place.js';
 
 /** Names something that we put into a database. Migration headers store it, and it is enough to drop the object. */
 export interface ObjectId extends TableRef {
-  kind: 'trigger' | 'comment' | 'table';
+  kind: 'trigger' | 'comment' | 'table' | 'history';
   name: string;
   /** The function that a trigger runs, where the dialect has one. It lives and dies with its trigger. */
   function?: string;
+  /** Of a history, which is on its source and has its table's name: the columns by which it knows a row. */
+  key?: string[];
 }
 
 /** Something that the schema wants in the database. */
@@ -41,3 +43,6 @@ export function objectKey({ kind, schema, table, name }: ObjectId): string {
 export function placed(id: ObjectId): PlacedObject {
   return { id, table: { schema: id.schema, table: id.table }, home: id.schema, stale: false };
 }
+
+/** What stands in the block that ends a history, or pauses it. Its table is drizzle-kit's, and its triggers have their own. */
+export const NOTHING_TO_DROP = 'SELECT 1;';

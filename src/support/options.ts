@@ -40,6 +40,12 @@ export function someFunction(example: string): Rule {
 /** Accepts `true` and `false`. */
 export const flag: Rule = { expected: 'true or false', accepts: (value) => typeof value === 'boolean' };
 
+/** Accepts 1, 2, 3 and so on. */
+export const positive: Rule = {
+  expected: 'a whole number above 0',
+  accepts: (value) => Number.isSafeInteger(value) && Number(value) > 0,
+};
+
 /** Accepts any text that is not empty. */
 export const someText: Rule = {
   expected: 'a non-empty string',

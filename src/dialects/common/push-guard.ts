@@ -1,4 +1,5 @@
 // We cannot mend what `push` runs, and Drizzle 0.x empties a table where it expects trouble. So we look first.
+import { isHistory } from '../../features/history/recording.js';
 import type { Query } from '../../model/drift.js';
 import { ADOPT, columnLabel, type Hazard, holdsNull, type StoredColumn } from '../../model/hazard.js';
 import { clip } from '../../model/names.js';
@@ -13,7 +14,7 @@ export interface LiveTable extends TableRef {
   columns: StoredColumn[];
 }
 
-/** What push may do to one of our columns: make it of `before`, or add it. */
+/** What push may do to one of our columns, or of a history's: make it of `before`, or add it. */
 export interface Step {
   model: TableModel;
   table: LiveTable;
@@ -94,7 +95,7 @@ export const CONVERTS = `push would convert the stored values unchecked, or dele
 function stepsFor(model: TableModel, table: LiveTable): Step[] {
   const going = table.columns.filter((live) => !model.columns.some((column) => isNamed(live, column)));
   return model.columns
-    .filter(({ ours }) => ours)
+    .filter(({ ours }) => ours || isHistory(model))
     .flatMap((column) => {
       const live = table.columns.find((one) => isNamed(one, column));
       return (live ? [live] : [undefined, ...going]).map((before) => ({ model, table, column, before }));

@@ -1,5 +1,5 @@
 import { DEFAULT_NAMES } from '../../features/audit/options.js';
-import { nameBefore } from '../../model/changes.js';
+import { nameBefore, withoutRebuilds } from '../../model/changes.js';
 import type { Draft, Edits } from '../../model/draft.js';
 import { columnLabel, unsafeMigration } from '../../model/hazard.js';
 import { isTable } from '../../model/inventory.js';
@@ -10,8 +10,7 @@ export function refuseReplacedStamps({ tables, changes, snapshots }: Draft): Edi
   const losing = changes.flatMap((change) =>
     change.type === 'dropColumn' || change.type === 'dropTable' ? change.table : [],
   );
-  // A SQLite table that is rebuilt stays the same table.
-  const moves = changes.filter((change) => change.type !== 'renameTable' || !change.table.table.startsWith('__new_'));
+  const moves = withoutRebuilds(changes);
   for (const table of tables.filter((one) => losing.some((other) => isTable(one, other)))) {
     const formerName = (column: string): string =>
       snapshots.renamedFrom(table.table, column) ?? nameBefore(moves, { table, column })[1];

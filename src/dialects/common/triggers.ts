@@ -55,11 +55,11 @@ export function refuseStatementLevel(
   }
 }
 
-/** Refuses to cascade to a table that a trigger could not tell from its own row. */
-export function refuseRowName(table: TableModel): void {
+/** Refuses a feature that must name a table which a trigger could not tell from its own row. */
+export function refuseRowName(table: TableModel, feature = 'soft delete'): void {
   if (!/^(new|old)$/i.test(table.table)) return;
   throw invalidDeclaration(
     table,
-    'in a trigger this name means the written row, so soft delete cannot reach the table. Rename it.',
+    `in a trigger this name means the written row, so ${feature} cannot reach the table. Rename it.`,
   );
 }

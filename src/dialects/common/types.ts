@@ -4,6 +4,9 @@ export type { CustomConfig, DeletionParam, Filled, MaintainedParam, ParamFor } f
 export type { ZonedOptions } from '../../features/columns/zoned.js';
 export type { Counted } from '../../features/counted.js';
 export type { TriggerScope } from '../../features/custom-trigger/declare.js';
+export type { HistoryOf } from '../../features/history/helpers.js';
+export type { Operation } from '../../features/history/settings.js';
+export type * from '../../features/history/types.js';
 export type { TouchParentOptions } from '../../features/parent.js';
 export type { Actor } from '../../features/session.js';
 export type { PurgeOptions } from '../../features/soft-delete/purge.js';

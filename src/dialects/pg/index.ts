@@ -9,6 +9,9 @@ export type { Counted } from '../../features/counted.js';
 export type { CounterOptions } from '../../features/counter.js';
 export type { TriggerOptions, TriggerScope } from '../../features/custom-trigger/declare.js';
 export { described } from '../../features/described/described.js';
+export type { HistoryOf } from '../../features/history/helpers.js';
+export type { Operation } from '../../features/history/settings.js';
+export type * from '../../features/history/types.js';
 export type { TouchParentOptions } from '../../features/parent.js';
 export type { Actor } from '../../features/session.js';
 export { isLive } from '../../features/soft-delete/live.js';
@@ -17,6 +20,15 @@ export type { SoftDeletable, WithSoftDelete } from '../../features/soft-delete/t
 export type { ActorOptions, Clock, SoftDeleteOptions } from '../../model/settings.js';
 export type { Temporal } from '../../time/temporal.js';
 export type { PlainBuilder, ValueBuilder } from './helpers/builder-types.js';
+export {
+  asOf,
+  eraseHistory,
+  historyOf,
+  pruneHistory,
+  type RecordingTypes,
+  restoreVersion,
+  versionsOf,
+} from './helpers/history.js';
 export * from './helpers/schema.js';
 export { touch, withActor, withoutStamps } from './helpers/session.js';
 export * from './helpers/soft-delete.js';

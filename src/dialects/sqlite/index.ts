@@ -1,6 +1,15 @@
 export { isLive } from '../../features/soft-delete/live.js';
 export type * from '../common/types.js';
 export type * from './helpers/builder-types.js';
+export {
+  asOf,
+  eraseHistory,
+  historyOf,
+  pruneHistory,
+  type RecordingTypes,
+  restoreVersion,
+  versionsOf,
+} from './helpers/history.js';
 export * from './helpers/schema.js';
 export { touch, withActor, withoutStamps } from './helpers/session.js';
 export * from './helpers/soft-delete.js';

@@ -15,6 +15,7 @@ import {
   refuseOption,
   someText,
 } from '../../support/options.js';
+import { historySettings } from '../history/settings.js';
 import type { WithSoftDelete } from '../soft-delete/types.js';
 import { type Adoption, adopt } from './adopted.js';
 import { type AuditOptions, auditRules, sharedSettings } from './options.js';
@@ -65,6 +66,7 @@ export function adoptionFactory(engine: AdoptingEngine): <Result>(target: object
         OWNER,
         `${getTableName(foreign)} is a table of another dialect. Import adoptStamps from that dialect's entry, such as drizzle-stamps/mysql`,
       );
+    if (alone && historySettings(target)) refuseOption(OWNER, 'a history table is never stamped. Pass its source');
     const { except = [], clock = engine.defaultClock, assigned = 'keep', ...rest } = options;
     const { skipUnchanged, softDelete } = sharedSettings(OWNER, options);
     if (!softDelete && (options.deletedAt || options.deletedWithParent))
@@ -109,7 +111,7 @@ function rulesFor(engine: AdoptingEngine, alone: boolean): Rules<Given> {
 
 function tablesIn(schema: unknown): Table[] {
   const exported: unknown[] = Object.values(schema ?? {});
-  const tables = exported.filter((value) => is(value, Table));
+  const tables = exported.filter((value) => is(value, Table)).filter((table) => !historySettings(table));
   if (tables.length > 0) return tables;
   return refuseOption(
     OWNER,

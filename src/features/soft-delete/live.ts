@@ -1,6 +1,6 @@
 // What tells live rows from deleted ones in queries and indexes.
 import { aliasedTable, Column, getTableColumns, getTableName, is, SQL, Subquery, sql, Table } from 'drizzle-orm';
-import { originalName, schemaOf, tableOf } from '../../model/drizzle-internals.js';
+import { originalName, schemaOf, tableAs, tableOf } from '../../model/drizzle-internals.js';
 import { StampsError } from '../../support/errors.js';
 import { softTable } from './table.js';
 import type { SoftDeletable } from './types.js';
@@ -30,11 +30,7 @@ export function liveRows<Rows>(table: Table): Rows {
   const [name, schema] = [getTableName(table), schemaOf(table)];
   // Under an alias, a column is written without its schema.
   const rows = schema === undefined ? table : aliasedTable(table, name);
-  const source = sql.join(
-    [schema, originalName(table)].flatMap((part) => (part ? sql.identifier(part) : [])),
-    sql`.`,
-  );
-  const select = sql`select * from ${source} ${sql.identifier(name)} where ${liveCondition('live()', rows)}`;
+  const select = sql`select * from ${tableAs(table, name)} where ${liveCondition('live()', rows)}`;
   const used = [[schema, originalName(table)].filter(Boolean).join('.')];
   const columns = Object.fromEntries(Object.entries(getTableColumns(rows)));
   return Object.assign(new Subquery(select, columns, name, false, used), columns) as Rows;

@@ -3,7 +3,7 @@ import type { Write } from '../../model/drizzle-internals.js';
 import { tableLabel } from '../../model/place.js';
 import type { InstantSettings } from '../../model/settings.js';
 import { locate, StampsError } from '../../support/errors.js';
-import { checkOptions, flag, type Rules } from '../../support/options.js';
+import { checkOptions, flag, positive, type Rules } from '../../support/options.js';
 import { toEpochNanoseconds } from '../../time/exact-time.js';
 import { writeInstant } from '../../time/sql-text.js';
 import type { Temporal } from '../../time/temporal.js';
@@ -38,10 +38,7 @@ const RULES: Rules<Limits> = {
   before: { expected: 'a Temporal.Instant', accepts: (value) => value !== null },
   where: { expected: 'a condition', accepts: (value) => is(value, SQL) },
   dependents: flag,
-  batchSize: {
-    expected: 'a whole number above 0',
-    accepts: (value) => Number.isSafeInteger(value) && Number(value) > 0,
-  },
+  batchSize: positive,
 };
 
 /** Checks the arguments of `purge()`. A limit that is `undefined` is a mistake, and must not widen it. */

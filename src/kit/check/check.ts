@@ -1,3 +1,4 @@
+import { isHistory } from '../../features/history/recording.js';
 import { type Drift, describeDrift } from '../../model/drift.js';
 import { objectKey } from '../../model/objects.js';
 import { type TableRef, tableLabel } from '../../model/place.js';
@@ -52,7 +53,7 @@ function unaudited({ config, tables }: Project): Finding[] {
     );
   }
   return tables
-    .filter((table) => !table.audit && !except.includes(tableLabel(table)))
+    .filter((table) => !table.audit && !isHistory(table) && !except.includes(tableLabel(table)))
     .map((table) => ({
       kind: 'unaudited',
       table: tableLabel(table),

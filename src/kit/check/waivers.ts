@@ -11,6 +11,7 @@ export const KINDS_WITH_DB = [
   'unfit',
   'wrong-default',
   'live-orphans',
+  'incomplete',
   'skipped',
 ] as const;
 

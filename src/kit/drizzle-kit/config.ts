@@ -22,6 +22,8 @@ export interface StampsOptions {
   requireAudit?: boolean | { except: readonly string[] };
   /** Findings that `drizzle-stamps check` is not to report. One that matches nothing is reported itself. */
   waive?: readonly Waiver[];
+  /** History tables that a migration or a push may drop with all their versions, as `table` or `schema.table`. */
+  discardHistory?: readonly string[];
 }
 
 const OPTIONS = Symbol.for('drizzle-stamps.options');
@@ -52,6 +54,7 @@ export function withOptions<Config extends KitConfig>(config: Config, options: S
   checkOptions('withStamps()', options, {
     requireAudit: either(flag, shaped('{ except }')),
     waive: listOf(shaped('{ kind, name }'), 0),
+    discardHistory: listOf(someText, 0),
   });
   options.waive?.forEach(checkWaiver);
   if (typeof options.requireAudit === 'object') {

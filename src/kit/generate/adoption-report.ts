@@ -1,5 +1,6 @@
 import { hasUsualStamps } from '../../features/audit/adopted.js';
-import type { SchemaChange } from '../../model/changes.js';
+import { isHistory } from '../../features/history/recording.js';
+import { COPY_PREFIX, type SchemaChange } from '../../model/changes.js';
 import { tableKey, tableLabel } from '../../model/place.js';
 import type { TableModel } from '../../model/table.js';
 import type { Ledger } from '../migrations/ledger.js';
@@ -10,7 +11,10 @@ export function adoptionReport(tables: TableModel[], ledger: Ledger, changes: Sc
   const served = new Set([...ledger.objects.values()].map(({ table }) => tableKey(table)));
   const stamped = tables.filter(({ audit }) => audit?.settings.adopted && audit.settings.triggers);
   const settled = served.size > 0 && stamped.every((table) => served.has(tableKey(table)));
-  if (settled && !changes.some((change) => change.type === 'createTable' && !change.table.table.startsWith('__new_')))
+  if (
+    settled &&
+    !changes.some((change) => change.type === 'createTable' && !change.table.table.startsWith(COPY_PREFIX))
+  )
     return [];
 
   const groups = new Map<string, string[]>();
@@ -23,6 +27,7 @@ export function adoptionReport(tables: TableModel[], ledger: Ledger, changes: Sc
 
 function outcomeOf(table: TableModel): string | undefined {
   const { audit, passedOver } = table;
+  if (isHistory(table)) return undefined;
   if (passedOver) return `passed over, as ${passedOver}`;
   if (!audit) return hasUsualStamps(table) ? 'passed over, as no call of adoptStamps() was given it' : undefined;
   if (!audit.settings.adopted) return undefined;

@@ -2,7 +2,7 @@ import { relative } from 'node:path';
 import { tableKey } from '../../model/place.js';
 import { StampsError } from '../../support/errors.js';
 import { isWaived } from '../check/findings.js';
-import { plainConfig } from '../drizzle-kit/config.js';
+import { optionsOf, plainConfig } from '../drizzle-kit/config.js';
 import { listMigrations, readText, replaceFile } from '../drizzle-kit/folder.js';
 import type { Invocation } from '../drizzle-kit/program.js';
 import { hasTableAfter } from '../drizzle-kit/snapshots.js';
@@ -42,7 +42,10 @@ export function finishGenerate(run: Invocation, project: Project, file: string |
     original,
     project,
     ledger,
-    drafter(project, earlier, created),
+    drafter(project, earlier, created, {
+      histories: [...ledger.objects.values()].filter(({ id }) => id.kind === 'history'),
+      discarded: optionsOf(config).discardHistory ?? [],
+    }),
     config.breakpoints ?? true,
   );
   const seen = new Set(project.tables.map(tableKey));

@@ -11,6 +11,7 @@ export function drafter(
   { dialect, tables }: Schema,
   earlier: Migration[],
   created: Migration | undefined,
+  recorded: Pick<Draft, 'histories' | 'discarded'> = { histories: [], discarded: [] },
 ): (statements: Statement[]) => Draft {
   const snapshots = snapshotsAround(earlier, created);
   let made: Item[] | undefined;
@@ -19,6 +20,7 @@ export function drafter(
     changes: dialect.changesIn(statements),
     tables,
     snapshots,
+    ...recorded,
     inventoryAt(statement) {
       made ??= takeInventory(
         earlier.flatMap(({ file }) => readOthers(file, dialect.lexicon)),

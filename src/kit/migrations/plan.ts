@@ -2,7 +2,7 @@ import type { Change } from '../../model/changes.js';
 import type { Dialect } from '../../model/dialect.js';
 import { fingerprint } from '../../model/fingerprint.js';
 import { type DbObject, objectKey } from '../../model/objects.js';
-import { invalidDeclaration } from '../../model/place.js';
+import { invalidDeclaration, tableKey } from '../../model/place.js';
 import type { Lexicon } from '../../sql/lexicons.js';
 import { tokenizeDeeply } from '../../sql/tokens.js';
 import type { Block } from './blocks.js';
@@ -15,6 +15,10 @@ import type { Ledger, RecordedObject } from './ledger.js';
 export function plan(ledger: Ledger, wanted: DbObject[], changes: Change[], dialect: Dialect): Block[] {
   const disturbed = new Set(changes.flatMap((change) => ledger.disturbedBy(change)));
   const rebuilt = new Set(changes.flatMap((change) => (change.type === 'rebuildTable' ? change.table.table : [])));
+  // A history must catch up if its source may change unseen.
+  const unwatched = new Set(
+    changes.flatMap((change) => ('table' in change && change.table ? tableKey(change.table) : [])),
+  );
   const kept = new Set<RecordedObject>();
   const creates: Block[] = [];
   for (const { id, create, parents = [] } of wanted) {
@@ -27,8 +31,13 @@ export function plan(ledger: Ledger, wanted: DbObject[], changes: Change[], dial
     const block: Block = { action: 'create', id, hash: fingerprint(create), statements: create };
     const existing = ledger.objects.get(objectKey(id));
     const undisturbed = existing && !disturbed.has(existing) && !parents.some((parent) => rebuilt.has(parent));
-    if (undisturbed && matches(existing, block, dialect.lexicon)) kept.add(existing);
-    else creates.push(block);
+    const lags = id.kind === 'history' && unwatched.has(tableKey(id));
+    if (undisturbed && !lags && matches(existing, block, dialect.lexicon)) {
+      kept.add(existing);
+    } else {
+      creates.push(block);
+      unwatched.add(tableKey(id));
+    }
   }
   const dropped = [...ledger.objects.values()].filter((object) => !kept.has(object));
   return [...dropped.reverse().map((object) => dropBlock(object, dialect)), ...creates];

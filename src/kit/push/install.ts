@@ -42,7 +42,7 @@ export async function mendDrift(
   { dialect, tables }: Schema,
 ): Promise<Record<'mended' | 'blocked' | 'orphans', Drift[]>> {
   const all = await dialect.findDrift(query, tables, []);
-  const drift = all.filter(({ kind }) => ['missing', 'altered', 'disabled', 'orphaned'].includes(kind));
+  const drift = all.filter(({ kind }) => ['missing', 'altered', 'disabled', 'orphaned', 'incomplete'].includes(kind));
   for (const statement of drift.flatMap(({ fix }) => fix)) await query(statement);
   return {
     mended: drift.filter(({ fix }) => fix.length > 0),

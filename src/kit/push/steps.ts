@@ -3,6 +3,7 @@ import { tableLabel } from '../../model/place.js';
 import { StampsError } from '../../support/errors.js';
 import { onDatabase } from '../database/connect.js';
 import type { Transact } from '../database/transact.js';
+import { optionsOf } from '../drizzle-kit/config.js';
 import { pushesSchema, pushesTable, pushSees } from '../drizzle-kit/push-filter.js';
 import type { Project } from '../project.js';
 import { mendDrift } from './install.js';
@@ -16,6 +17,7 @@ export function preparePush(project: Project): Promise<string[][]> {
       dialect.clearForPush(query, tables, {
         line,
         libsql: config.dialect === 'turso' && line === '0.x',
+        discarded: optionsOf(config).discardHistory ?? [],
         mayDropSchema: (name) => pushesSchema(project, name),
         sees: (table) => pushSees(project, table),
       }),

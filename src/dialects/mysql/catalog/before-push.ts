@@ -1,16 +1,25 @@
+import { isPlainCopy } from '../../../features/history/recording.js';
 import type { Push } from '../../../model/dialect.js';
 import type { Query } from '../../../model/drift.js';
 import type { Hazard } from '../../../model/hazard.js';
 import type { TableModel } from '../../../model/table.js';
+import { CONVERTS_VERSIONS } from '../../common/history/losses.js';
+import { refuseHistoryLosses } from '../../common/history/push.js';
 import { CONVERTS, ifRows, nullHazards, refuseUnsafePush, type Step } from '../../common/push-guard.js';
 import { mysql } from '../helpers/engine.js';
 import { parseType } from '../migrate/conversions.js';
+import { liveHistories } from './history.js';
 import { readCatalog } from './read.js';
 
 /** No trigger is in a push's way here, so this only refuses one that could lose values. */
-export async function clearForPush(query: Query, tables: TableModel[], { line, sees }: Push): Promise<string[][]> {
+export async function clearForPush(
+  query: Query,
+  tables: TableModel[],
+  { line, discarded, sees }: Push,
+): Promise<string[][]> {
   const catalog = await readCatalog(query, tables);
   const found = new Map(tables.map((model) => [model, catalog.findTable(model)]));
+  await refuseHistoryLosses(liveHistories(query, catalog), tables, catalog.tables.filter(sees), discarded);
   await refuseUnsafePush(query, mysql, found, catalog.tables.filter(sees), (step) => [
     ...definitionHazards(step, line),
     ...nullHazards(mysql, step),
@@ -24,6 +33,12 @@ function definitionHazards(step: Step, line: Push['line']): Hazard[] {
     column: { source },
   } = step;
   if (!before) return [];
+  if (isPlainCopy(step.column, step.model)) {
+    // Drizzle 0.x takes the width that MariaDB prints for a change, and empties the table.
+    const spell = (type: string): string =>
+      line === '0.x' ? asDeclared(type) : asDeclared(type).replace(/int\(\d+\)/, 'int');
+    return spell(before.type) === spell(source.getSQLType()) ? [] : [ifRows(mysql, step, CONVERTS_VERSIONS)];
+  }
   const [from, to] = [parseType(before.type), parseType(source.getSQLType())];
   // MariaDB prints a width for integers.
   const fits = line === '0.x' ? to.size === from.size : to.name.endsWith('int') || to.size >= from.size;
@@ -41,4 +56,16 @@ function definitionHazards(step: Step, line: Push['line']): Hazard[] {
   return emptied
     ? [ifRows(mysql, step, 'push would delete the rows, as the column has no default. Use generate and migrate')]
     : [];
+}
+
+/** A type as the server prints it, or as Drizzle declares it, in one spelling. MariaDB's JSON is a longtext. */
+function asDeclared(type: string): string {
+  const spellings = {
+    'tinyint(1)': 'boolean',
+    longtext: 'json',
+    'decimal(10,0)': 'decimal',
+    'year(4)': 'year',
+    real: 'double',
+  };
+  return Reflect.get(spellings, type) ?? type.replace(/, /g, ',').replace(/(time\w*)\(0\)/, '$1');
 }

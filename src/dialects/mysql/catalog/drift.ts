@@ -4,23 +4,28 @@ import type { TableRef } from '../../../model/place.js';
 import type { TableModel } from '../../../model/table.js';
 import { MYSQL_LEXICON } from '../../../sql/lexicons.js';
 import { type TextCatalog, textDrift } from '../../common/drift.js';
+import { historyDrift } from '../../common/history/drift.js';
 import { misfitBare, type StampRules, stampDrift } from '../../common/stamp-drift.js';
 import { mysql } from '../helpers/engine.js';
 import { isZeroDate } from '../migrate/conversions.js';
 import { wantedObjects } from '../triggers/index.js';
 import { foreignKeysOf } from '../triggers/object.js';
+import { escapingKeys, liveHistories } from './history.js';
 import { readCatalog } from './read.js';
 
 /** Compares a database with what the tables want. */
 export async function findDrift(query: Query, tables: TableModel[], formerTables: TableRef[]): Promise<Drift[]> {
   const catalog = await readCatalog(query, [...tables, ...formerTables]);
-  const drift = textDrift(mysql, MYSQL_LEXICON, catalog, wantedObjects(tables), tables, formerTables);
+  const triggers = wantedObjects(tables).filter(({ id }) => id.kind === 'trigger');
+  const drift = textDrift(mysql, MYSQL_LEXICON, catalog, triggers, tables, formerTables);
   const columns = await stampDrift(query, tables, stampRules(query, catalog));
   return [
     ...drift,
     ...columns,
     ...(await liveOrphans(query, mysql, tables, foreignKeysOf, catalog.findTable)),
     ...tables.flatMap((table) => [...lostOnUpdate(table, catalog), ...unseenColumns(table, catalog)]),
+    ...(await escapingKeys(query, tables)),
+    ...(await historyDrift(liveHistories(query, catalog), tables, drift)),
   ];
 }
 

@@ -50,7 +50,8 @@ export interface AuditedTableOptions<M extends Mode = 'instant'> extends AuditOp
   table?: MySqlTableFn<string | undefined>;
 }
 
-type Built<Name extends string, Columns> = Columns extends Builders
+/** The table of these column builders. */
+export type Built<Name extends string, Columns> = Columns extends Builders
   ? ReturnType<typeof mysqlTable<Name, Columns>>
   : never;
 

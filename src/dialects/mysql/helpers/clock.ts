@@ -8,8 +8,8 @@ const IN_STORAGE: Record<Storage, (utc: string) => string> = {
   sql: (utc) => `DATE_FORMAT(${utc}, '%Y-%m-%d %H:%i:%s')`,
 };
 
-// Only SYSDATE moves during a statement, and it is in the session's zone.
-const UTC_WALL = `${utcNow(6)} + INTERVAL TIMESTAMPDIFF(MICROSECOND, NOW(6), SYSDATE(6)) MICROSECOND`;
+/** The present moment, in UTC. Only SYSDATE moves during a statement, and it is in the session's zone. */
+export const UTC_WALL = `${utcNow(6)} + INTERVAL TIMESTAMPDIFF(MICROSECOND, NOW(6), SYSDATE(6)) MICROSECOND`;
 
 /** The start of the statement, in UTC. */
 export function utcNow(precision = 6): string {

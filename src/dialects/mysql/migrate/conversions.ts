@@ -118,6 +118,6 @@ function missingValues({ changes }: Draft, { change, column: { source }, place }
 }
 
 /** Outside a routine, MySQL has no statement that raises an error. But it quotes a wrong value of this setting. */
-function guard({ query, message }: Hazard): string {
+export function guard({ query, message }: Hazard): string {
   return `SET sql_mode = IF(EXISTS (${query}), ${mysql.quoteText(message)}, @@sql_mode);`;
 }

@@ -44,11 +44,14 @@ export function script(statements: string[]): string {
     .join('\n\n');
 }
 
-/** Whether any of the columns changed, as a value or as bytes: a collation finds "a" equal to "A", and the bytes of a FLOAT are rounded. */
+/** Whether two are the same as values and as bytes: a collation finds "a" equal to "A", and the bytes of a FLOAT are rounded. */
+export function isSame(one: string, other: string): string {
+  return `${one} <=> ${other} AND CAST(${one} AS BINARY) <=> CAST(${other} AS BINARY)`;
+}
+
+/** Whether any of the columns changed. */
 export function anyChanged(columns: ColumnModel[]): string {
-  const same = quoteColumns(mysql, ...columns).map(
-    (column) => `NEW.${column} <=> OLD.${column} AND CAST(NEW.${column} AS BINARY) <=> CAST(OLD.${column} AS BINARY)`,
-  );
+  const same = quoteColumns(mysql, ...columns).map((column) => isSame(`NEW.${column}`, `OLD.${column}`));
   return `NOT (\n${indent(same.join('\nAND '))}\n)`;
 }
 

@@ -1,8 +1,11 @@
+import { isPlainCopy } from '../../../features/history/recording.js';
 import type { Push } from '../../../model/dialect.js';
 import type { Query } from '../../../model/drift.js';
 import { arrayDepth } from '../../../model/drizzle-internals.js';
 import { clip } from '../../../model/names.js';
 import type { TableModel } from '../../../model/table.js';
+import { CONVERTS_VERSIONS } from '../../common/history/losses.js';
+import { refuseHistoryLosses } from '../../common/history/push.js';
 import {
   CONVERTS,
   ifRows,
@@ -16,6 +19,7 @@ import { quoteIn, quoteName, quoteTable } from '../helpers/quote.js';
 import { parseType } from '../helpers/sql-type.js';
 import { changesZone, conversion, isWidening } from '../migrate/conversions.js';
 import { isVersion1Counter, NOTE_VERSION_1 } from '../triggers/counter/version-1.js';
+import { liveHistories } from './history.js';
 import { type Catalog, type CatalogColumn, isOurs, readCatalog, selectJson } from './read.js';
 
 /**
@@ -25,11 +29,12 @@ import { type Catalog, type CatalogColumn, isOurs, readCatalog, selectJson } fro
 export async function clearForPush(
   query: Query,
   tables: TableModel[],
-  { line, mayDropSchema, sees }: Push,
+  { line, discarded, mayDropSchema, sees }: Push,
 ): Promise<string[][]> {
   const catalog = await readCatalog(query);
   // A policy that hides rows must be an error, and not make a table look empty.
   await query('SET LOCAL row_security = off');
+  await refuseHistoryLosses(liveHistories(query, catalog), tables, catalog.tables.filter(sees), discarded);
   await refuseUnsafePush(
     query,
     pg,
@@ -71,9 +76,10 @@ function willChange(column: CatalogColumn, model: TableModel): boolean {
 }
 
 function typeHazards(step: Step, line: Push['line'], catalog: Catalog): PushHazard[] {
-  const { table, column, before } = step;
+  const { model, table, column, before } = step;
   const type = column.source.getSQLType().replace(/(\[\d*\])*$/, '[]'.repeat(arrayDepth(column.source)));
-  if (!before || isSameType(before.type, type)) return [];
+  if (!before || (isSameType(before.type, type) && parseType(before.type).array === parseType(type).array)) return [];
+  if (isPlainCopy(column, model)) return [ifRows(pg, step, CONVERTS_VERSIONS)];
   if (line === '1.x' && isWidening(before.type, type) && !changesZone(before.type, type)) return [];
   const name = quoteName(column.name);
   const alter = `ALTER TABLE ${quoteTable(table)} ALTER COLUMN ${name} SET DATA TYPE ${type} USING ${name}::${type};`;

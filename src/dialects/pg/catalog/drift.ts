@@ -3,17 +3,19 @@ import type { Drift, Query } from '../../../model/drift.js';
 import { clip } from '../../../model/names.js';
 import { type TableRef, tableKey } from '../../../model/place.js';
 import type { TableModel } from '../../../model/table.js';
+import { historyDrift } from '../../common/history/drift.js';
 import { stampDrift } from '../../common/stamp-drift.js';
 import { pg } from '../helpers/engine.js';
 import { quoteIn, quoteName } from '../helpers/quote.js';
 import type { CommentObject } from '../triggers/comment.js';
 import { ANY_STORE } from '../triggers/counter/store.js';
 import { COUNTER_TRIGGER, isVersion1Counter, NOTE_VERSION_1 } from '../triggers/counter/version-1.js';
-import { wantedObjects } from '../triggers/index.js';
+import { triggersAndComments } from '../triggers/index.js';
 import { clipTable } from '../triggers/names.js';
 import type { TriggerObject } from '../triggers/object.js';
 import { foreignKeysOf } from '../triggers/object.js';
 import { differenceFrom, TYPE_BITS } from './compare-trigger.js';
+import { liveHistories, unfitHistories } from './history.js';
 import {
   type Catalog,
   type CatalogFunction,
@@ -28,7 +30,7 @@ import { deleting, doubles, regrouping, stampRules, unseenGenerated } from './st
 /** Compares a database with what the tables want. The fixes work when run in the order given. */
 export async function findDrift(query: Query, tables: TableModel[], formerTables: TableRef[]): Promise<Drift[]> {
   const catalog = await readCatalog(query);
-  const wanted = wantedObjects(tables);
+  const wanted = triggersAndComments(tables);
   const models = new Map(tables.map((table) => [tableKey(clipTable(table)), table]));
   const drift: Drift[] = [];
   for (const object of wanted) {
@@ -50,6 +52,8 @@ export async function findDrift(query: Query, tables: TableModel[], formerTables
     ),
     ...(await stampDrift(query, tables, stampRules(query, catalog))),
     ...(await liveOrphans(query, pg, tables, foreignKeysOf, catalog.findTable)),
+    ...unfitHistories(tables, catalog),
+    ...(await historyDrift(liveHistories(query, catalog), tables, drift)),
   ];
 }
 

@@ -58,6 +58,11 @@ export interface CatalogTable extends Named {
   table: string;
   /** Whether this role may select from it. */
   readable: boolean;
+  /** Whether it has row-level security, and whether that holds for this role. */
+  rowSecurity: boolean;
+  filtered: boolean;
+  /** Whether it is partitioned or a partition, or has a parent or an heir. */
+  inFamily: boolean;
   /** The schema and name of each table that it `INHERITS`. A partition has none. */
   inherits: [schema: string, name: string][];
   columns: CatalogColumn[];
@@ -75,6 +80,8 @@ export interface Catalog {
 const TABLES = `
   SELECT n.nspname AS schema, c.relname AS name, c.relname AS table, pg_table_is_visible(c.oid) AS visible,
     has_schema_privilege(n.oid, 'USAGE') AND has_table_privilege(c.oid, 'SELECT') AS readable,
+    c.relrowsecurity AS "rowSecurity", row_security_active(c.oid) AS filtered,
+    c.relkind = 'p' OR EXISTS (SELECT FROM pg_inherits WHERE c.oid IN (inhrelid, inhparent)) AS "inFamily",
     ARRAY(
       SELECT json_build_array(nspname, relname) FROM pg_inherits JOIN pg_class p ON p.oid = inhparent
       JOIN pg_namespace pn ON pn.oid = p.relnamespace WHERE inhrelid = c.oid AND NOT c.relispartition

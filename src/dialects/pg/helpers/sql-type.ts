@@ -18,9 +18,20 @@ const SPELLINGS: [RegExp, string][] = [
   [/ /g, ''],
 ];
 
+const ALIASES: Record<string, string> = {
+  int2: 'smallint',
+  int8: 'bigint',
+  bool: 'boolean',
+  float4: 'real',
+  float8: 'doubleprecision',
+  decimal: 'numeric',
+};
+
 /** Takes a type apart. */
 export function parseType(type: string): SqlType {
-  const size = /\((.*)\)/.exec(type)?.[1]?.replaceAll(' ', '') ?? '';
-  const name = SPELLINGS.reduce((text, [from, to]) => text.replace(from, to), type.toLowerCase());
+  const spelt = SPELLINGS.reduce((text, [from, to]) => text.replace(from, to), type.toLowerCase());
+  const name = ALIASES[spelt] ?? spelt;
+  const given = /\((.*)\)/.exec(type.toLowerCase())?.[1]?.replaceAll(' ', '').replace(/,0$/, '');
+  const size = given ?? (name === 'char' || name === 'bit' ? '1' : '');
   return { name, size, digits: Number(size || 6), array: type.endsWith(']') };
 }

@@ -4,10 +4,13 @@ import { type Grammar, readChanges } from '../../../model/read-changes.js';
 import { PG_LEXICON } from '../../../sql/lexicons.js';
 import { indexOfPhrase, Reader, rowFields } from '../../../sql/reader.js';
 import type { Statement } from '../../../sql/statements.js';
+import { followHistories } from '../../common/history/follow.js';
 import { refuseReplacedStamps } from '../../common/replaced-stamps.js';
+import { spelling } from '../triggers/history/spelling.js';
 import { guardConversions, unpinnedConversions } from './conversions.js';
 import { numberExistingRows } from './counter-backfill.js';
 import { refuseForgottenChanges } from './forgotten.js';
+import { guardRecordedValues } from './history.js';
 import { fillNullStamps } from './null-stamps.js';
 
 const grammar: Grammar = { lexicon: PG_LEXICON, defaultSchema: 'public', clip };
@@ -17,7 +20,15 @@ export const migrations: MigrationRules = {
   ...grammar,
   changesIn: (statements) => readChanges(statements, grammar),
   pinnedColumns,
-  mends: [refuseReplacedStamps, refuseForgottenChanges, numberExistingRows, guardConversions, fillNullStamps],
+  mends: [
+    refuseReplacedStamps,
+    refuseForgottenChanges,
+    followHistories(spelling),
+    guardRecordedValues,
+    numberExistingRows,
+    guardConversions,
+    fillNullStamps,
+  ],
   unpinnedConversions,
 };
 

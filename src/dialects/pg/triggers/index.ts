@@ -1,10 +1,14 @@
+import { recordingsIn } from '../../../features/history/recording.js';
 import { Links } from '../../../features/soft-delete/links.js';
+import type { DbObject } from '../../../model/objects.js';
 import { invalidDeclaration, tableKey, tableLabel } from '../../../model/place.js';
 import type { TableModel } from '../../../model/table.js';
 import { auditTriggers } from './audit.js';
 import { type CommentObject, commentObjects } from './comment.js';
 import { counterTriggers } from './counter/index.js';
 import { customTriggers } from './custom.js';
+import { historyTriggers } from './history/index.js';
+import { historyStart } from './history/start.js';
 import { clipTable } from './names.js';
 import { foreignKeysOf, type TriggerObject, type TriggerSpec, triggerObject } from './object.js';
 import { parentTriggers } from './parent.js';
@@ -17,10 +21,16 @@ const KINDS: ((table: TableModel, links: Links) => TriggerSpec[])[] = [
   counterTriggers,
   parentTriggers,
   softDeleteTriggers,
+  historyTriggers,
 ];
 
 /** Everything that these tables need, in a stable order. */
-export function wantedObjects(tables: TableModel[]): (TriggerObject | CommentObject)[] {
+export function wantedObjects(tables: TableModel[]): DbObject[] {
+  return [...triggersAndComments(tables), ...recordingsIn(tables).map(historyStart)];
+}
+
+/** Those of them that the catalog shows. */
+export function triggersAndComments(tables: TableModel[]): (TriggerObject | CommentObject)[] {
   const owners = new Map<string, TableModel>();
   const links = new Links(tables, foreignKeysOf);
   return tables.flatMap((table) => {

@@ -12,6 +12,13 @@ import { triggerName } from './names.js';
 /** What a trigger can fire on. */
 export const EVENTS = ['INSERT', 'UPDATE', 'DELETE', 'TRUNCATE'] as const;
 
+/** What our statement triggers call their rows. Names in a statement hide tables, hence the prefix. */
+export const TRANSITIONS = {
+  INSERT: { new: 'stamps_new' },
+  UPDATE: { old: 'stamps_old', new: 'stamps_new' },
+  DELETE: { old: 'stamps_old' },
+} as const;
+
 /** A trigger and the PL/pgSQL that it runs. */
 export interface TriggerSpec {
   /** Unique on the table. Triggers fire in the alphabetical order of their purposes. */

@@ -6,16 +6,9 @@ import { columnList } from '../../../model/syntax.js';
 import type { ColumnModel, TableModel } from '../../../model/table.js';
 import { pg } from '../helpers/engine.js';
 import { quoteCode, quoteTable } from '../helpers/quote.js';
-import { foreignKeysOf, type TriggerSpec } from './object.js';
+import { foreignKeysOf, TRANSITIONS, type TriggerSpec } from './object.js';
 import { block } from './plpgsql.js';
 import { inOwnSchema, reaching } from './reach.js';
-
-// Names in a statement hide tables, hence the prefix.
-const TRANSITIONS = {
-  INSERT: { new: 'stamps_new' },
-  UPDATE: { old: 'stamps_old', new: 'stamps_new' },
-  DELETE: { old: 'stamps_old' },
-};
 
 /**
  * Statement triggers, so that a bulk write updates each parent once. They run as the owner: the writer may lack

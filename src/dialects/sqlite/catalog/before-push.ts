@@ -1,10 +1,13 @@
 import { getTableName, is, SQL } from 'drizzle-orm';
+import { isPlainCopy } from '../../../features/history/recording.js';
 import type { Push } from '../../../model/dialect.js';
 import { describeDrift, type Query } from '../../../model/drift.js';
 import { tableOf } from '../../../model/drizzle-internals.js';
 import { ADOPT_OR_COPY, type Hazard } from '../../../model/hazard.js';
 import type { TableModel } from '../../../model/table.js';
 import { StampsError } from '../../../support/errors.js';
+import { CONVERTS_VERSIONS } from '../../common/history/losses.js';
+import { refuseHistoryLosses } from '../../common/history/push.js';
 import { ifRows, nullHazards, refuseUnsafePush, type Step } from '../../common/push-guard.js';
 import { bare, declaredDefault } from '../../common/stamp-drift.js';
 import { dropTextTrigger } from '../../common/triggers.js';
@@ -14,6 +17,7 @@ import { UNSTAMPED } from '../triggers/audit.js';
 import { foreignKeysOf } from '../triggers/object.js';
 import { dropOwnTable, OWN_TABLES } from '../triggers/own-tables.js';
 import { firedTwice } from './drift.js';
+import { liveHistories } from './history.js';
 import { readCatalog } from './read.js';
 
 /** Any table may be rebuilt, and `push` would drop our tables as not its own. So everything steps aside. */
@@ -25,7 +29,9 @@ export async function clearForPush(query: Query, tables: TableModel[], push: Pus
   );
   const keyOf = ({ table, before }: Step): unknown =>
     keys.find(({ tbl, col }) => tbl === table.table && col === before?.name)?.target;
-  await refuseUnsafePush(query, sqlite, found, catalog.tables.filter(push.sees), (step) => [
+  const seen = catalog.tables.filter(push.sees);
+  await refuseHistoryLosses(liveHistories(query, catalog), tables, seen, push.discarded);
+  await refuseUnsafePush(query, sqlite, found, seen, (step) => [
     ...nullHazards(sqlite, step),
     ...(isRedefined(step) || changesConstraint(step, keyOf(step)) ? hazardsOf(step, push) : []),
   ]);
@@ -45,6 +51,7 @@ export async function clearForPush(query: Query, tables: TableModel[], push: Pus
 
 function hazardsOf(step: Step, { line, libsql }: Push): Hazard[] {
   const { model, table, column, before } = step;
+  if (isPlainCopy(column, model)) return [ifRows(sqlite, step, CONVERTS_VERSIONS)];
   const values = before ? valueHazards(table.table, column, before) : [];
   if (before && libsql && isRedefined(step)) return [garbledDefault(table.table, before.name), ...values];
 
@@ -69,7 +76,7 @@ function isRedefined({ model, column, before }: Step): boolean {
   if (before) {
     const declared = bare(declaredDefault(model, column));
     return (
-      before.type.toLowerCase() !== source.getSQLType() ||
+      before.type.toLowerCase() !== source.getSQLType().toLowerCase() ||
       before.notNull !== source.notNull ||
       bare(before.default) !== declared
     );

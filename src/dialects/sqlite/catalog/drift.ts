@@ -5,6 +5,7 @@ import type { TableRef } from '../../../model/place.js';
 import type { TableModel } from '../../../model/table.js';
 import { SQLITE_LEXICON } from '../../../sql/lexicons.js';
 import { type TextCatalog, textDrift } from '../../common/drift.js';
+import { historyDrift } from '../../common/history/drift.js';
 import { type StampRules, stampDrift } from '../../common/stamp-drift.js';
 import { SESSION, sqlite } from '../helpers/engine.js';
 import { misfitValue } from '../migrate/hazards.js';
@@ -13,6 +14,7 @@ import { wantedObjects } from '../triggers/index.js';
 import { HARMS, neighbours } from '../triggers/neighbours.js';
 import { foreignKeysOf } from '../triggers/object.js';
 import { dropOwnTable, OWN_TABLES } from '../triggers/own-tables.js';
+import { liveHistories, unseenUniques } from './history.js';
 import { readCatalog } from './read.js';
 
 /** Compares a database with what the tables want. */
@@ -36,6 +38,8 @@ export async function findDrift(query: Query, tables: TableModel[], formerTables
     ...repeated,
     ...(await stampDrift(query, tables, stampRules(query, catalog))),
     ...(await liveOrphans(query, sqlite, tables, foreignKeysOf, catalog.findTable)),
+    ...(await unseenUniques(query, tables)),
+    ...(await historyDrift(liveHistories(query, catalog), tables, drift)),
     ...unused.map(
       (own): Drift => ({ ...about(own), kind: 'orphaned', detail: 'nothing uses it', fix: [dropOwnTable(own.id)] }),
     ),

@@ -1,7 +1,8 @@
 import { sql } from 'drizzle-orm';
 import type { Transactor } from '../../../features/session.js';
 import type { Query } from '../../../model/drift.js';
-import { type Database, isSynchronous } from '../helpers/session-entry.js';
+import { isSynchronous } from '../../../model/drizzle-internals.js';
+import type { Database } from '../helpers/session-entry.js';
 
 /** Runs plain SQL, in one transaction unless it only reads. */
 export async function transact<T>(db: object, work: (query: Query) => Promise<T>, readOnly: boolean): Promise<T> {

@@ -53,7 +53,8 @@ export interface AuditedTableOptions<M extends Mode = 'instant'> extends AuditOp
   table?: SQLiteTableFn<string | undefined>;
 }
 
-type Built<Name extends string, Columns> = Columns extends Builders
+/** The table of these column builders. */
+export type Built<Name extends string, Columns> = Columns extends Builders
   ? ReturnType<typeof sqliteTable<Name, Columns>>
   : never;
 

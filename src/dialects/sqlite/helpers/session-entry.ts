@@ -1,7 +1,7 @@
 import { eq, type SQL, sql } from 'drizzle-orm';
 import { sqliteTable, text } from 'drizzle-orm/sqlite-core';
 import { alone, inBatch, noTransactions, type Queries, refuseOverlap, type Work } from '../../../features/session.js';
-import { driverOf } from '../../../model/drizzle-internals.js';
+import { driverOf, isSynchronous } from '../../../model/drizzle-internals.js';
 import { StampsError, typeTag } from '../../../support/errors.js';
 import { SESSION } from './engine.js';
 
@@ -16,11 +16,6 @@ export interface Database {
 interface EntryBuilder {
   insert(table: object): { values(row: object): object };
   delete(table: object): { where(condition: SQL): object };
-}
-
-/** Whether a database's driver answers at once. Drizzle keeps that to itself. */
-export function isSynchronous(db: object): boolean {
-  return Reflect.get(db, 'resultKind') === 'sync';
 }
 
 /** Runs `work` with an entry in the session table, and sees that nobody else ever finds it there. */

@@ -9,8 +9,9 @@ import {
   touchStatement,
   type Work,
 } from '../../../features/session.js';
+import { isSynchronous } from '../../../model/drizzle-internals.js';
 import { sqlite } from './engine.js';
-import { type Database, isSynchronous, withEntry } from './session-entry.js';
+import { type Database, withEntry } from './session-entry.js';
 
 /** The `tx` of a database. */
 export type TransactionOf<Db extends Database> = Db['transaction'] extends (work: (tx: infer Tx) => never) => unknown

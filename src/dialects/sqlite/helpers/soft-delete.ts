@@ -6,11 +6,11 @@ import { type Marker, markStatement, ones } from '../../../features/soft-delete/
 import { countIn, inBatches, type PurgeOptions, planPurge } from '../../../features/soft-delete/purge.js';
 import { softTable } from '../../../features/soft-delete/table.js';
 import type { SoftDeletable } from '../../../features/soft-delete/types.js';
-import type { Write, Writer } from '../../../model/drizzle-internals.js';
+import { isSynchronous, type Write, type Writer } from '../../../model/drizzle-internals.js';
 import { sqlite } from './engine.js';
 import { rowKeyOf } from './row-key.js';
 import type { Outcome } from './session.js';
-import { type Database, isSynchronous, withEntry } from './session-entry.js';
+import { type Database, withEntry } from './session-entry.js';
 
 /** A number from a synchronous driver, and a write to await from the others. */
 export type Marked<Db extends Database> = ReturnType<Db['run']> extends PromiseLike<unknown> ? Counted : number;

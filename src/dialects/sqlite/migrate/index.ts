@@ -4,8 +4,11 @@ import { type Grammar, readChanges } from '../../../model/read-changes.js';
 import { SQLITE_LEXICON } from '../../../sql/lexicons.js';
 import { indexOfPhrase, rowFields } from '../../../sql/reader.js';
 import type { Statement } from '../../../sql/statements.js';
+import { followHistories } from '../../common/history/follow.js';
 import { refuseReplacedStamps } from '../../common/replaced-stamps.js';
+import { spelling } from '../triggers/history.js';
 import { addStamps, avoidRebuilds } from './added-stamps.js';
+import { guardRecordedValues } from './history.js';
 import { guardAlteredColumns, guardRebuilds } from './redefinitions.js';
 
 const grammar: Grammar = { lexicon: SQLITE_LEXICON, defaultSchema: 'main' };
@@ -15,7 +18,15 @@ export const migrations: MigrationRules = {
   ...grammar,
   changesIn,
   pinnedColumns: (trigger) => rowFields(trigger, SQLITE_LEXICON),
-  mends: [refuseReplacedStamps, avoidRebuilds, guardRebuilds, guardAlteredColumns, addStamps],
+  mends: [
+    refuseReplacedStamps,
+    followHistories(spelling),
+    avoidRebuilds,
+    guardRebuilds,
+    guardRecordedValues,
+    guardAlteredColumns,
+    addStamps,
+  ],
   unpinnedConversions: () => [],
 };
 

@@ -1,6 +1,6 @@
 // SQLite can alter little, so drizzle-kit makes `__new_<table>`, copies the rows, drops the table and renames the copy.
 
-import { nameBefore } from '../../../model/changes.js';
+import { COPY_PREFIX, nameBefore } from '../../../model/changes.js';
 import type { Draft } from '../../../model/draft.js';
 import type { StoredColumn } from '../../../model/hazard.js';
 import type { ColumnModel, TableModel } from '../../../model/table.js';
@@ -8,9 +8,6 @@ import { SQLITE_LEXICON } from '../../../sql/lexicons.js';
 import { indexOfPhrase, Reader, spells } from '../../../sql/reader.js';
 import type { Statement } from '../../../sql/statements.js';
 import { nameOf, type Token } from '../../../sql/tokens.js';
-
-/** What drizzle-kit puts in front of the copy's name. */
-export const PREFIX = '__new_';
 
 /** A column or a constraint in a `CREATE TABLE`. */
 export interface Part {
@@ -43,14 +40,14 @@ export interface Rebuild {
 export function rebuildsIn(draft: Draft): Rebuild[] {
   return draft.changes.flatMap(({ statement: create, ...change }, index) => {
     if (change.type !== 'createTable') return [];
-    const table = draft.tables.find((candidate) => PREFIX + candidate.table === change.table.table);
+    const table = draft.tables.find((candidate) => COPY_PREFIX + candidate.table === change.table.table);
     const rename = draft.changes.find(
       (other) => other.type === 'renameTable' && other.table.table === change.table.table,
     );
     if (!table || !rename) return [];
     const end = draft.statements.indexOf(rename.statement) + 1;
     const statements = draft.statements.slice(draft.statements.indexOf(create), end);
-    const copy = statements.find(({ tokens }) => spells(tokens, 0, 'INSERT'));
+    const copy = statements.find(({ tokens }) => spells(tokens, 0, 'INSERT') && tokens[2]?.kind === 'name');
     if (!copy) return [];
 
     const parts = firstList(create).map((item) => ({ text: item.rest(), tokens: item.left() }));

@@ -1,7 +1,8 @@
 // A rebuild drops its table, and inside the migrator's transaction foreign keys cannot be switched off. So one that our
 // columns cause is refused if anything hangs on the table: here where the project shows it, else by the migration.
 
-import { nameBefore } from '../../../model/changes.js';
+import { isHistory } from '../../../features/history/recording.js';
+import { COPY_PREFIX, nameBefore } from '../../../model/changes.js';
 import { alterations, type Draft, type Edits } from '../../../model/draft.js';
 import { ADOPT_OR_COPY, unsafeMigration } from '../../../model/hazard.js';
 import { concerns, isTable } from '../../../model/inventory.js';
@@ -9,7 +10,7 @@ import type { Statement } from '../../../sql/statements.js';
 import { sqlite } from '../helpers/engine.js';
 import { bringsConstraint, garbledDefault, guard, rebuildHazards, valueHazards } from './hazards.js';
 import { childrenOf, generatedNames, lostClauses, lostItems, sourcesOf } from './losses.js';
-import { firstList, namesIn, PREFIX, type Rebuild, type RebuiltColumn, rebuildsIn, says } from './rebuilds.js';
+import { firstList, namesIn, type Rebuild, type RebuiltColumn, rebuildsIn, says } from './rebuilds.js';
 
 /** Refuses or guards the rebuilds that our columns cause, and warns of others that would run `ON DELETE` actions. */
 export function guardRebuilds(draft: Draft): Edits {
@@ -37,6 +38,8 @@ export function guardRebuilds(draft: Draft): Edits {
         create.text,
         ...keepSequence(rebuild),
       ]);
+    } else if (isHistory(table)) {
+      replace.set(create, [create.text, ...keepSequence(rebuild)]);
     } else if (children.some(({ acts }) => acts)) {
       const names = children.filter(({ acts }) => acts).map(({ name }) => name);
       warnings.push(
@@ -48,7 +51,7 @@ export function guardRebuilds(draft: Draft): Edits {
       ({ model: { name } }) => sources.get(name) !== (copied.includes(name) ? name : undefined),
     );
     // If no column is known, neither is the table, and nothing may be left behind on a guess.
-    if (sources.size > 0 && wrong.some(({ model }) => model.ours || causes.length > 0))
+    if (sources.size > 0 && wrong.some(({ model }) => model.ours || causes.length > 0 || isHistory(table)))
       replace.set(copy, copyRows(rebuild, sources, causes.length > 0));
   }
   return { replace, warnings };
@@ -126,7 +129,7 @@ function refuseLosses({ table }: Rebuild, causes: RebuiltColumn[], losses: strin
 
 /** Otherwise the ids of the newest deleted rows would be given out again. */
 function keepSequence({ table: { table }, create }: Rebuild): string[] {
-  const [from, to] = [table, PREFIX + table].map(sqlite.quoteText);
+  const [from, to] = [table, COPY_PREFIX + table].map(sqlite.quoteText);
   return says(create, 'AUTOINCREMENT')
     ? [`INSERT INTO sqlite_sequence (name, seq) SELECT ${to}, seq FROM sqlite_sequence WHERE name = ${from};`]
     : [];
@@ -144,6 +147,6 @@ function copyRows({ table: { table }, columns }: Rebuild, sources: Map<string, s
   };
   return [
     ...guard(guarded || fresh.length === 0 ? [] : [unknown]),
-    `INSERT INTO ${list([PREFIX + table])}(${list(sources.keys())}) SELECT ${list(sources.values())} FROM ${list([table])};`,
+    `INSERT INTO ${list([COPY_PREFIX + table])}(${list(sources.keys())}) SELECT ${list(sources.values())} FROM ${list([table])};`,
   ];
 }

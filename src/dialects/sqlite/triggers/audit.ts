@@ -45,7 +45,9 @@ function onInsert(table: TableModel, audit: AuditModel): TriggerSpec[] {
     requireActor(table, `COALESCE(NEW.${actors.at(-1)}, ${who}) IS NULL AND NOT ${sqlite.stampsOff}`),
     marked('mending', table, fill),
   );
-  return [{ purpose: 'on_insert', on: 'AFTER INSERT', when: [[noStamp, noActor].filter(Boolean).join(' OR ')], body }];
+  const when = [[noStamp, noActor].filter(Boolean).join(' OR ')];
+  const mends = [...fillStamps, ...(noActor ? fillActors.map((fill) => ({ ...fill, when: noActor })) : [])];
+  return [{ purpose: 'on_insert', on: 'AFTER INSERT', when, body, mends }];
 }
 
 function onUpdate(table: TableModel, audit: AuditModel): TriggerSpec[] {
@@ -71,6 +73,7 @@ function onUpdate(table: TableModel, audit: AuditModel): TriggerSpec[] {
         noActor && requireActor(table, noActor),
         update && (isAlone ? update : marked('mending', table, update)),
       ),
+      mends: values,
     },
   ];
 }
@@ -79,19 +82,14 @@ function onUpdate(table: TableModel, audit: AuditModel): TriggerSpec[] {
 function onFrozenUpdate(table: TableModel, audit: AuditModel): TriggerSpec[] {
   const frozen = frozenColumns(sqlite, audit);
   if (frozen.length === 0) return [];
+  const mends = frozen.map((column) => ({ column, value: `OLD.${column}` }));
   return [
     {
       purpose: 'keep_created',
       on: `AFTER UPDATE OF ${frozen.join(', ')}`,
       when: [`(${frozen.map((column) => `NEW.${column} IS NOT OLD.${column}`).join(' OR ')})`, ...isEdit(table)],
-      body: marked(
-        'mending',
-        table,
-        mend(
-          table,
-          frozen.map((column) => ({ column, value: `OLD.${column}` })),
-        ),
-      ),
+      body: marked('mending', table, mend(table, mends)),
+      mends,
     },
   ];
 }

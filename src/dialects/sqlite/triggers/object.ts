@@ -1,5 +1,6 @@
 import { getTableName } from 'drizzle-orm';
 import { getTableConfig, type SQLiteTable } from 'drizzle-orm/sqlite-core';
+import type { Stamping } from '../../../features/audit/stamp-values.js';
 import { type Line, lines, SIGNATURE } from '../../../model/code.js';
 import { type ForeignKey, readForeignKey } from '../../../model/drizzle-internals.js';
 import type { DbObject } from '../../../model/objects.js';
@@ -18,6 +19,8 @@ export interface TriggerSpec {
   body: string;
   /** A statement that fails where the trigger would do harm. */
   guard?: string;
+  /** The values that it gives its own row. One with a `when` of its own needs that too. */
+  mends?: Stamping[];
 }
 
 /** Names a table's triggers and writes their SQL. */

@@ -1,11 +1,9 @@
-import { sql } from 'drizzle-orm';
 import { getTableConfig, type SQLiteTable } from 'drizzle-orm/sqlite-core';
 import type { Link, Links } from '../../../features/soft-delete/links.js';
 import { isLiveOnly } from '../../../features/soft-delete/live.js';
 import { DIRECTIONS, type Direction, type Refusal, Rules } from '../../../features/soft-delete/rules.js';
 import { isSoft, type SoftTable } from '../../../features/soft-delete/table.js';
 import { indent, type Line, lines } from '../../../model/code.js';
-import { renderSql } from '../../../model/render.js';
 import { columnList, quoteColumns } from '../../../model/syntax.js';
 import type { ColumnModel, TableModel } from '../../../model/table.js';
 import { refuseRowName } from '../../common/triggers.js';
@@ -17,6 +15,7 @@ import { mend } from './mend.js';
 import { guardIndexes } from './neighbours.js';
 import type { TriggerSpec } from './object.js';
 import { marked, notMarked } from './own-tables.js';
+import { collides } from './unique.js';
 
 const PURGE_MODE = `COALESCE((SELECT value FROM ${SESSION} WHERE name = 'purge'), '')`;
 
@@ -34,6 +33,7 @@ export function softDeleteTriggers(table: TableModel, links: Links): TriggerSpec
 
 function fill(table: SoftTable, rules: Rules): TriggerSpec[] {
   const values = rules.filled(table);
+  const list = (row: string): string => columnList(sqlite, rules.watched(table), row);
   const wrong = values.map(({ column, value }) => `NEW.${column} IS NOT ${value}`).join('\n  OR ');
   return [
     {
@@ -42,6 +42,7 @@ function fill(table: SoftTable, rules: Rules): TriggerSpec[] {
       when: [notMarked(table, 'mending', 'cascading', 'descending'), notForeignKeyAction(table), `(${wrong})`],
       body: marked('mending', table, mend(table, values)),
       guard: guardIndexes(table),
+      mends: values.map((value) => ({ ...value, when: `(${list('NEW')}) IS NOT (${list('OLD')})` })),
     },
   ];
 }
@@ -103,14 +104,10 @@ function arrivals(table: SoftTable, rules: Rules): TriggerSpec[] {
 /** SQLite's own error rarely names the index. And `OR REPLACE` would delete the live row instead. */
 function uniques(table: SoftTable, rules: Rules): TriggerSpec[] {
   const name = rules.name(table);
-  const fresh = quoteColumns(sqlite, ...table.columns).map((column) => `NEW.${column} AS ${column}`);
   const indexes = getTableConfig(table.source as SQLiteTable).indexes.filter(({ config }) => isLiveOnly(config.where));
   const checks = indexes.map(({ config }) => {
-    const parts = config.columns
-      .map((part) => renderSql(sql`${part}`, table.renderer, sqlite).replace(/\s+(asc|desc)$/i, ''))
-      .join(', ');
     return refuse({
-      when: `EXISTS (SELECT 1 FROM ${name} WHERE ${rules.at(table, name)} IS NULL\n  AND (${parts}) = (SELECT ${parts} FROM (SELECT ${fresh.join(', ')}) AS ${name}))`,
+      when: `EXISTS (SELECT 1 FROM ${name} WHERE ${rules.at(table, name)} IS NULL\n  AND ${collides(table, config.columns)})`,
       message: `UNIQUE constraint failed: index '${config.name}', as a live row of ${table.table} has the same values`,
     });
   });

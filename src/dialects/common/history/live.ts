@@ -1,0 +1,33 @@
+// What push and check need to know of a database's history tables.
+import type { Spelling } from '../../../features/history/recorder.js';
+import type { Recording } from '../../../features/history/recording.js';
+import type { Query } from '../../../model/drift.js';
+import { clip } from '../../../model/names.js';
+import type { DbObject } from '../../../model/objects.js';
+import type { TableRef } from '../../../model/place.js';
+import type { LiveTable } from '../push-guard.js';
+
+/** A database, as history sees it. */
+export interface LiveHistories {
+  query: Query;
+  spelling: Spelling;
+  start(recording: Recording): DbObject;
+  findTable(table: TableRef): LiveTable | undefined;
+  /** Whether this role can read all of a table's rows. */
+  seesAll(table: TableRef): boolean;
+  /** A query for the `name` of each column in a table's primary key. */
+  primaryKey(table: LiveTable): string;
+}
+
+/** The primary key that a source has in the database, if that is another than the schema's. */
+export async function otherKey(live: LiveHistories, { source, key }: Recording): Promise<string[] | undefined> {
+  const table = live.findTable(source);
+  const found = table ? (await live.query(live.primaryKey(table))).map(({ name }) => String(name)) : [];
+  const isSame = found.length === key.length && key.every(({ name }) => found.some((one) => isNamed(one, name)));
+  return !table || isSame ? undefined : found;
+}
+
+/** Whether a name in the database is a declared one. */
+export function isNamed(found: string, declared: string): boolean {
+  return found === declared || found === clip(declared);
+}

@@ -1,0 +1,47 @@
+import { recordingsIn } from '../../../features/history/recording.js';
+import type { Drift, Query } from '../../../model/drift.js';
+import type { TableRef } from '../../../model/place.js';
+import type { TableModel } from '../../../model/table.js';
+import type { TextCatalog } from '../../common/drift.js';
+import { unfit } from '../../common/history/drift.js';
+import type { LiveHistories } from '../../common/history/live.js';
+import { mysql } from '../helpers/engine.js';
+import { ESCAPES, escapes, historyStart, spelling } from '../triggers/history.js';
+
+/** A MySQL database, as history sees it. */
+export function liveHistories(query: Query, { findTable }: TextCatalog): LiveHistories {
+  return {
+    query,
+    spelling,
+    start: historyStart,
+    findTable,
+    seesAll: () => true,
+    primaryKey: (table) =>
+      `SELECT column_name AS name FROM information_schema.statistics WHERE ${isIn('table_schema', table)} AND index_name = 'PRIMARY'`,
+  };
+}
+
+/** The foreign keys of a source whose actions history would miss. Generate sees only those in the schema. */
+export async function escapingKeys(query: Query, tables: TableModel[]): Promise<Drift[]> {
+  const drift: Drift[] = [];
+  for (const recording of recordingsIn(tables)) {
+    const where = `WHERE ${isIn('constraint_schema', recording.source)}`;
+    const parts = await query(
+      `SELECT constraint_name AS name, column_name AS part FROM information_schema.key_column_usage ${where}`,
+    );
+    for (const { name, deleting, updating } of await query(
+      `SELECT constraint_name AS name, delete_rule AS deleting, update_rule AS updating FROM information_schema.referential_constraints ${where}`,
+    )) {
+      const columns = parts.filter((one) => one.name === name).map(({ part }) => String(part));
+      if (escapes(recording, columns, String(deleting), String(updating)))
+        drift.push(
+          unfit(recording, String(name), `this key writes rows behind ${recording.history.table}`, `${ESCAPES}.`),
+        );
+    }
+  }
+  return drift;
+}
+
+function isIn(schemaColumn: string, { schema, table }: TableRef): string {
+  return `${schemaColumn} = ${schema === undefined ? 'DATABASE()' : mysql.quoteText(schema)} AND table_name = ${mysql.quoteText(table)}`;
+}

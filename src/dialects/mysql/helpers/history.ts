@@ -1,0 +1,71 @@
+import { type ColumnsSelection, type SQL, sql } from 'drizzle-orm';
+import * as core from 'drizzle-orm/mysql-core';
+import { Counted } from '../../../features/counted.js';
+import type { HistoryEngine } from '../../../features/history/engine.js';
+import { type HistoryTypes, historyHelpers } from '../../../features/history/helpers.js';
+import { rowIndexName } from '../../../features/history/settings.js';
+import { run, type Steps, step } from '../../../features/history/steps.js';
+import type { HistoryOptions } from '../../../features/history/types.js';
+import type { Transactor } from '../../../features/session.js';
+import type { Executor } from '../../../model/drizzle-internals.js';
+import { oneOf } from '../../../support/options.js';
+import { adopting } from './adoption.js';
+import type { Built, ValueBuilder } from './builder-types.js';
+import { affectedBy, withActor } from './session.js';
+
+/** MySQL's types, for history. */
+export interface RecordingTypes extends HistoryTypes {
+  value: ValueBuilder<this['name'], this['data']>;
+  built: Built<this['name'], this['data']>;
+  subquery: core.SubqueryWithSelection<this['data'] & ColumnsSelection, this['name']>;
+  table: core.MySqlTable;
+  database: Executor;
+  options: HistoryOptions & { forEach?: 'row' };
+}
+
+/** MySQL and MariaDB, with what history asks of them. */
+export const recording: HistoryEngine = {
+  ...adopting,
+  tablesIn: (schema) => (schema === undefined ? core.mysqlTable : core.mysqlSchema(schema).table),
+  compositeKey: (table) => core.getTableConfig(table as core.MySqlTable).primaryKeys.flatMap(({ columns }) => columns),
+  idColumn: (name) => core.bigint(name, { mode: 'number' }).autoincrement().primaryKey(),
+  textColumn: core.text,
+  unnumbered: ({ columnType }) =>
+    columnType === 'MySqlSerial' ? core.bigint({ mode: 'number', unsigned: true }) : undefined,
+  indexes: (name, key, { historyId }) => [
+    core.index(rowIndexName(name)).on(...([...key, historyId] as [core.MySqlColumn])),
+  ],
+  forEach: oneOf('row'),
+  oldestFirst: 'asc',
+  newestFirst: 'desc',
+  concat: (first, second) => sql`concat(${first}, ${second})`,
+  // Outside a routine, no error carries a text of ours. This one says that a subquery has more than one row.
+  insist: (condition) => sql`(select 1 union all select 1 from dual where not (${condition}))`,
+  counted: (owner, write) => new Counted(owner, write, affectedBy),
+  holding,
+  withActor,
+};
+
+/** The helpers of row history. `HistoryHelpers` describes each. */
+export const { asOf, eraseHistory, historyOf, pruneHistory, restoreVersion, versionsOf } =
+  historyHelpers<RecordingTypes>(recording);
+
+/** Variables belong to a connection, hence the transaction. */
+function holding<T>(db: object, values: SQL[], work: (db: object, held: SQL[]) => Steps<T>): Steps<T> {
+  const variables = values.map((_, index) => sql.raw(`@stamps_value_${index}`));
+  const assign = (to: SQL[]): SQL =>
+    sql`set ${sql.join(
+      variables.map((variable, index) => sql`${variable} = ${to[index] ?? null}`),
+      sql`, `,
+    )}`;
+  return step(
+    (db as Transactor<Executor>).transaction(async (tx) => {
+      try {
+        await tx.execute(assign(values));
+        return await run<Promise<T>>('restoreVersion()', tx, work(tx, variables));
+      } finally {
+        await tx.execute(assign([]));
+      }
+    }),
+  );
+}

@@ -1,0 +1,83 @@
+// A trigger here cannot write its own table, so each write is recorded before the next can happen.
+import { LIVE, NEWEST, Recorder, type Spelling } from '../../../features/history/recorder.js';
+import { type Recording, recordingOf } from '../../../features/history/recording.js';
+import { ifThen, indent, lines } from '../../../model/code.js';
+import { NOTES } from '../../../model/names.js';
+import type { DbObject } from '../../../model/objects.js';
+import { invalidDeclaration, tableLabel } from '../../../model/place.js';
+import { qualify } from '../../../model/syntax.js';
+import { columnOf, placeOf, type TableModel } from '../../../model/table.js';
+import type { RowEvent } from '../../common/triggers.js';
+import { UTC_WALL } from '../helpers/clock.js';
+import { mysql } from '../helpers/engine.js';
+import { foreignKeysOf, isSame, type Steps } from './object.js';
+
+/** How MySQL records. */
+export const spelling: Spelling = {
+  engine: mysql,
+  time: (previous) => (previous ? `GREATEST(${UTC_WALL}, COALESCE(${previous}, ${UTC_WALL}))` : UTC_WALL),
+  newestFirst: 'DESC',
+  same: (pairs) => {
+    const each = pairs.map(({ one, other, unless }) =>
+      unless ? `((${unless}) IS TRUE OR ${isSame(one, other)})` : isSame(one, other),
+    );
+    return `(\n${indent(each.join('\nAND '))}\n)`;
+  },
+  createNotes: (schema) =>
+    lines(
+      `CREATE TABLE IF NOT EXISTS ${qualify(mysql, schema, NOTES)} (history varchar(64) CHARACTER SET utf8mb4 COLLATE utf8mb4_bin,`,
+      '  began_at datetime(6), pruned_before datetime(6), PRIMARY KEY (history, began_at));',
+    ),
+};
+
+/** What an escaping write does to history, and the mend. */
+export const ESCAPES =
+  "MySQL fires no trigger for a foreign key's action, so history would miss it. Give the key no action, and delete or change those rows yourself";
+
+/** Appends to a table's history. It does not read there: that would lock gaps, and writers would deadlock. */
+export function historySteps(table: TableModel): Steps {
+  const recording = recordingOf(table);
+  if (!recording) return { stamping: false, at: () => undefined };
+  refuseKeyActions(recording);
+  const recorder = new Recorder(spelling, recording);
+  const append = (operation: RowEvent): string =>
+    recorder.append({ operation: `'${operation}'`, row: operation === 'delete' ? 'OLD' : 'NEW' });
+  const onUpdate = lines(
+    ifThen(`NOT (${recorder.sameKey('OLD', 'NEW')})`, append('delete'), append('insert')),
+    ifThen(`${recorder.sameKey('OLD', 'NEW')} AND NOT ${recorder.same('OLD', 'NEW')}`, append('update')),
+  );
+  return {
+    stamping: false,
+    at: ({ timing, event }) => timing === 'after' && indent(event === 'update' ? onUpdate : append(event)),
+  };
+}
+
+/** Gives the rows that are there their baseline. Each name under which a statement uses a table needs its own lock. */
+export function historyStart(recording: Recording): DbObject {
+  const recorder = new Recorder(spelling, recording);
+  const { source, history, notes } = recorder;
+  const read = [
+    [source, LIVE],
+    [source, 'stamps_row'],
+    [history, NEWEST],
+    [history, 'stamps_version'],
+    [notes, 'stamps_note'],
+  ];
+  const locks = [`${history} WRITE`, `${notes} WRITE`, ...read.map(([table, alias]) => `${table} AS ${alias} READ`)];
+  return recorder.start([`LOCK TABLES ${locks.join(', ')};`, ...recorder.catchUp(), 'UNLOCK TABLES;']);
+}
+
+/** Whether a foreign key's actions delete a source's rows, or change a column that counts. */
+export function escapes({ counted }: Recording, columns: string[], onDelete = '', onUpdate = ''): boolean {
+  const counts = counted.some(({ name }) => columns.some((column) => column.toLowerCase() === name.toLowerCase()));
+  return /cascade/i.test(onDelete) || (counts && /cascade|set/i.test(onDelete + onUpdate));
+}
+
+function refuseKeyActions(recording: Recording): void {
+  const { source } = recording;
+  for (const { columns, foreignTable, onDelete, onUpdate } of foreignKeysOf(source)) {
+    const names = columns.flatMap((column) => columnOf(source, column)?.name ?? []);
+    if (!escapes(recording, names, onDelete, onUpdate)) continue;
+    throw invalidDeclaration(source, `${names.join(', ')} follows ${tableLabel(placeOf(foreignTable))}. ${ESCAPES}.`);
+  }
+}

@@ -1,0 +1,125 @@
+// The values go from table to table inside the database. On the way through JavaScript they could lose digits.
+import { type SQL, sql } from 'drizzle-orm';
+import type { Write, Writer } from '../../model/drizzle-internals.js';
+import type { ColumnModel } from '../../model/table.js';
+import { show } from '../../support/errors.js';
+import { checkOptions, positive } from '../../support/options.js';
+import { actorText, batcherOf } from '../session.js';
+import { isStamp } from './settings.js';
+import { run, type Steps, step } from './steps.js';
+import { all, type History, type StoredVersion } from './table.js';
+import type { RestoreOptions } from './types.js';
+
+type Values = Map<ColumnModel, SQL>;
+
+/** `restoreVersion()`, for any dialect. */
+export function restore<Result>(
+  open: (db: object) => History,
+  db: object,
+  id: number,
+  options: RestoreOptions,
+): Result {
+  const owner = 'restoreVersion()';
+  const { actor } = Object(options);
+  function* steps(on: object): Steps<void> {
+    yield* restoreSteps(open(on), id, options);
+  }
+  if (actor === undefined || batcherOf(db)) return run(owner, db, steps(db));
+  return open(db).engine.withActor(db as never, actor, ((tx: object) => run(owner, tx, steps(tx))) as never) as Result;
+}
+
+function* restoreSteps(history: History, id: number, options: RestoreOptions): Steps<void> {
+  const someActor = { expected: 'an actor', accepts: (value: unknown) => actorText(value as never) !== undefined };
+  checkOptions(history.place, options, { actor: someActor });
+  const { engine, columns, table } = history;
+  const [version] = positive.accepts(id)
+    ? yield* step(history.reader.select<StoredVersion>().from(table).where(sql`${columns.historyId} = ${id}`))
+    : [];
+  if (!version) {
+    throw history.error(
+      'UNKNOWN_VERSION',
+      `there is no version ${show(id)}. It may be pruned or erased. Pass a historyId that versionsOf() gave`,
+    );
+  }
+
+  const values = storedValues(history, version);
+  const write = (db: object, held: SQL[]): Steps<void> =>
+    writeBack(history, db, new Map([...values.keys()].map((column, index) => [column, held[index] as SQL])), options);
+  yield* engine.holding?.(history.db, [...values.values()], write) ?? write(history.db, [...values.values()]);
+}
+
+/** A query for each value that the version knows. A NULL that the source does not allow is older than its column. */
+function storedValues(history: History, version: StoredVersion): Values {
+  const { engine, columns, table } = history;
+  const from = sql`from ${table} where ${columns.historyId} = ${version.historyId}`;
+  const intact = engine.insist(
+    sql`exists (select 1 ${from} and coalesce(${columns.historyErased}, '') = ${version.historyErased ?? ''})`,
+    'restoreVersion(): the version was pruned or erased meanwhile',
+  );
+  const known = history.recorded.filter(
+    (column) => !history.isErased(version, column) && !(column.source.notNull && isUnknown(version, column)),
+  );
+  return new Map(
+    known.map((column) => {
+      const value = sql`(select ${columns[column.key]} ${from})`;
+      // For a row that comes back, so that no optimistic check takes it for an older state.
+      if (column.audit?.role === 'version') return [column, nextVersion(history, version, column)];
+      return [column, history.key.includes(column) ? sql`case when ${intact} then ${value} end` : value];
+    }),
+  );
+}
+
+function nextVersion(history: History, { historyId }: StoredVersion, { key }: ColumnModel): SQL {
+  const [[restored, one], [other, others]] = [history.as('stamps_restored'), history.as('stamps_other')];
+  return sql`(select max(${other[key]}) + 1 from ${one} join ${others} on ${history.sameRow(other, restored)} where ${restored.historyId} = ${historyId})`;
+}
+
+/** JSON has a null of its own. */
+function isUnknown(version: StoredVersion, { key, source }: ColumnModel): boolean {
+  return version[key] === null && !(source.dataType.includes('json') && !source.hasDefault);
+}
+
+function* writeBack(history: History, db: object, values: Values, { actor }: RestoreOptions): Steps<void> {
+  const { engine, source, key, owner } = history;
+  const send = (write: () => Write): Steps<number> => {
+    const counted = engine.counted(owner, write);
+    if (actor === undefined || !batcherOf(db)) return step(counted);
+    const batch = engine.withActor(db as never, actor, [counted] as never) as Promise<[number]>;
+    return step(batch.then(([count]) => count));
+  };
+
+  const where = all(key.map((column) => sql`${column.source} = ${values.get(column)}`));
+  const assigned = assignments(history, values);
+  if ((yield* send(() => (db as Writer).update(source.source).set(assigned).where(where))) > 0) return;
+  const insert = (db as Writer).insert(source.source);
+  const row = insertedRow(values);
+  yield* send(() => (engine.overriding?.(insert) ?? insert).values(row));
+}
+
+/** Stamps are left to their hooks and triggers. Any other column that is not restored is assigned to itself. */
+function assignments({ source, key }: History, values: Values): Record<string, SQL> {
+  const settable = source.columns.filter(
+    (column) => !column.source.generated && column.source.generatedIdentity?.type !== 'always' && !isFresh(column),
+  );
+  const restored = settable.filter((column) => values.has(column) && !key.includes(column) && !isStamp(column));
+  const kept = settable.filter((column) => !isStamp(column) && (column.source.onUpdateFn || restored.length === 0));
+  return Object.fromEntries([
+    ...kept.map((column) => [column.key, sql`${column.source}`]),
+    ...restored.map((column) => [column.key, values.get(column)]),
+  ]);
+}
+
+/** A row that comes back is stamped anew, unless nothing would fill its `updated_at`. */
+function insertedRow(values: Values): Record<string, SQL> {
+  const given = [...values].filter(
+    ([column]) => !column.source.generated && !(isFresh(column) && (column.source.hasDefault || column.ours)),
+  );
+  return Object.fromEntries(given.map(([{ key }, value]) => [key, value]));
+}
+
+/** An application may not have loaded its `adoptStamps()`, so a column with the usual name counts as a stamp too. */
+function isFresh({ audit, key, name }: ColumnModel): boolean {
+  return audit
+    ? audit.role === 'updatedAt' || audit.role === 'updatedBy'
+    : key === 'updatedAt' || name === 'updated_at';
+}

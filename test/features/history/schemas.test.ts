@@ -1,0 +1,205 @@
+// History follows the schema, and no migration or push loses a version unasked.
+import { describe, expect, test } from 'vitest';
+import { failure } from '../../support/database.js';
+import { appOf, moment, recorded } from '../../support/history.js';
+import { withRows } from '../../support/no-loss.js';
+import { line, succeed } from '../../support/project.js';
+import { DIALECTS } from '../../support/targets.js';
+import { KEYS } from '../../support/terminal.js';
+
+const rows = ["insert into posts (id, title) values (1, '007'), (2, '2')", "update posts set title = '1' where id = 1"];
+const LOG = ['insert 1 007', 'insert 2 2', 'update 1 1'];
+
+/** Answers "renamed" only where a prompt names this table, and "created" elsewhere. */
+const renamedIn = (table) => [
+  (prompt) => (new RegExp(`(in|Is) (\\w+\\.)?${table} table`).test(prompt.split('\n')[0]) ? KEYS.second[0] : ''),
+  '\r',
+];
+
+describe.each(DIALECTS)('%s', (dialect) => {
+  async function start(options = {}, more = {}) {
+    const changing = await withRows(dialect, recorded(options), { rows, ...more });
+    return { ...changing, ...(await appOf(dialect, changing)), now: () => appOf(dialect, changing) };
+  }
+
+  test('existing rows get a baseline, and nothing is known before it', async () => {
+    const app = await start({ options: null });
+    const before = await moment();
+    await app.applies(recorded());
+    const { db, history, asOf, log } = await app.now();
+    expect((await log()).sort()).toEqual(['baseline 1 1', 'baseline 2 2']);
+    expect(await failure(() => asOf(db, history, before))).toMatchObject({ code: 'BEFORE_HORIZON' });
+    expect((await app.project.generate()).output).toContain('No schema changes');
+    expect(app.project.migrations()).toHaveLength(2);
+  });
+
+  test('an added column, with and without values', async () => {
+    const app = await start();
+    await app.applies(recorded({ columns: 'title: text(), views: integer(), a: integer()' }));
+    expect(await app.log()).toEqual(LOG);
+    await app.applies(
+      recorded({ columns: 'title: text(), views: integer(), a: integer(), b: integer().notNull().default(5)' }),
+    );
+    expect((await app.log('b')).join()).toBe('insert null,insert null,update null,baseline 5,baseline 5');
+    const { db, history, restoreVersion } = await app.now();
+    await restoreVersion(db, history, 1);
+    expect(await db.query('select title, b from posts where id = 1')).toEqual([{ title: '007', b: 5 }]);
+  });
+
+  test('a renamed column keeps its values and erasures, and differing answers are refused', async () => {
+    const app = await start();
+    await app.eraseHistory(app.db, app.history, { id: 2 }, { columns: ['title'] });
+    const next = recorded({ columns: 'name: text(), views: integer()' });
+    await app.generateRefuses(
+      next,
+      /posts\.name: it is renamed from title, but in posts_history it is not/,
+      renamedIn('posts'),
+    );
+    await app.generateRefuses(
+      next,
+      /posts\.name: it is not renamed, but in posts_history it is renamed from title/,
+      renamedIn('posts_history'),
+    );
+    await app.applies(next, KEYS.second);
+    expect(await app.log('name, history_erased')).toEqual(['insert 007 null', 'insert null <name>', 'update 1 null']);
+  });
+
+  test('a renamed table keeps its versions and its horizon', async () => {
+    const app = await start({ options: "name: 'posts_history'" });
+    const then = await moment();
+    await app.generateRefuses(
+      recorded({ name: 'notes', options: "name: 'posts_history'" }),
+      /holds the versions of posts, and would now take those of notes/,
+      KEYS.first,
+    );
+    await app.applies(recorded({ name: 'notes', options: "name: 'posts_history'" }), KEYS.second);
+    await app.generateRefuses(
+      recorded({ name: 'notes' }),
+      /posts_history: it would be dropped with all its versions/,
+      KEYS.first,
+    );
+    await app.applies(recorded({ name: 'notes' }), KEYS.second);
+    await app.run('delete from notes where id = 2');
+    expect(await app.log('id, title', 'notes_history')).toEqual([...LOG, 'delete 2 2']);
+    const { db, history, asOf } = await app.now();
+    expect(await db.select().from(await asOf(db, history, then))).toHaveLength(2);
+  });
+
+  test('a dropped or excluded column is refused until it is retired or discarded', async () => {
+    const app = await start();
+    const without = (options) => recorded({ columns: 'views: integer()', options });
+    await app.generateRefuses(
+      without(''),
+      /posts_history\.title: its recorded values would be dropped.*retired.*discard/,
+    );
+    await app.generateRefuses(recorded({ options: "exclude: ['title']" }), /posts_history\.title/);
+    await app.generateRefuses(recorded({ columns: 'views: text()' }), /posts_history\.title/);
+    await app.applies(without('retired: { title: text() }'));
+    expect(await app.logOf('update posts set views = 1 where id = 2')).toEqual(['update 2 null']);
+    expect((await app.log()).slice(0, 3)).toEqual(LOG);
+    await app.generateRefuses(without(''), /posts_history\.title/);
+    await app.applies(without("discard: ['title']"));
+    expect(await app.log('id')).toHaveLength(4);
+  });
+
+  test('a retype stops at a version that it would change, and then follows', async () => {
+    const wide = {
+      postgresql: 'core.numeric({ precision: 9, scale: 2 })',
+      mysql: 'core.decimal({ precision: 9, scale: 2 })',
+    }[dialect];
+    const values = ["insert into posts (id, n) values (1, '1.50')", "update posts set n = '2'"];
+    const app = await start({ columns: `n: ${wide ?? 'text()'}` }, { rows: values });
+    const next = recorded({ columns: 'n: integer()' });
+    if (dialect === 'turso' && line === '0.x') {
+      // libSQL changes the definition, and no value.
+      await app.applies(next);
+      return expect(await app.log('n')).toEqual(['insert 1.50', 'update 2']);
+    }
+    await app.migrationStops(next, /posts_history\.n holds a value that int(eger)? would change/);
+    await app.run("update posts_history set n = '1' where history_id = 1");
+    await app.project.expectClean(app.db);
+    await app.run('update posts set n = 3');
+    expect(await app.log('n')).toEqual(['insert 1', 'update 2', 'update 3']);
+  });
+
+  test('another primary key is refused', async () => {
+    const app = await start({ columns: 'title: text().notNull()' });
+    const next = recorded({
+      columns: 'title: text().notNull()',
+      extra: "core.primaryKey({ name: 'pk', columns: [t.id, t.title] })",
+    }).replace('.primaryKey(),', '.notNull(),');
+    await app.generateRefuses(next, /posts_history: its versions are known by \(id\)/);
+    await app.pushRefuses(next, /its versions are known by \(id\)/);
+  });
+
+  test('removing historyOf or the source is refused until the history is discarded', async () => {
+    const app = await start();
+    const then = await moment();
+    const other = "export const other = anyTable('other', { id: integer() });";
+    await app.generateRefuses(recorded({ options: null }), /discardHistory: \['posts_history'\]/);
+    await app.generateRefuses(other, /posts_history: it would be dropped/, KEYS.first);
+    app.project.configure({ dialect, url: app.db.url, options: { discardHistory: ['posts_history'] } });
+    expect(await app.applies(recorded({ options: null }))).not.toHaveProperty('posts_history');
+    await app.applies(recorded());
+    expect(await failure(() => app.asOf(app.db, app.history, then))).toMatchObject({ code: 'BEFORE_HORIZON' });
+  });
+
+  // Drizzle 0.x takes each of MariaDB's integers for changed, and would empty the table.
+  const pushesAgain = dialect !== 'mysql' || line === '1.x';
+
+  test('push starts a history, and refuses to lose any of it', async () => {
+    const app = await start({}, { push: true });
+    expect(await app.log()).toEqual(LOG);
+    await app.pushRefuses(recorded({ options: null }), /posts_history: it would be dropped/);
+    await app.pushRefuses(recorded({ name: 'notes' }), /posts_history: it would be dropped/);
+    await app.pushRefuses(recorded({ columns: 'name: text(), views: integer()' }), /posts_history\.title/);
+    await app.pushRefuses(recorded({ columns: 'title: integer(), views: integer()' }), /push would/);
+    if (!pushesAgain) return app.pushRefuses(recorded(), /push would/);
+
+    const then = await moment();
+    await succeed(
+      app.project
+        .schema(recorded({ columns: 'title: text(), views: integer(), n: integer().default(1)' }))
+        .kit('push', '--force'),
+    );
+    expect((await app.log()).sort()).toEqual(['baseline 1 1', 'baseline 2 2', ...LOG]);
+    expect(await app.db.select().from(await app.asOf(app.db, app.history, then))).toHaveLength(2);
+    expect(await app.project.check('--db')).toEqual([]);
+
+    app.project.configure({ dialect, url: app.db.url, options: { discardHistory: ['posts_history'] } });
+    await succeed(app.project.schema(recorded({ options: null })).kit('push', '--force'));
+    expect(await app.db.query('select * from stamps_histories')).toEqual([]);
+  });
+
+  test('check --db reports what makes history incomplete, and its mends work', async () => {
+    const app = await start();
+    const drop =
+      {
+        postgresql: ['alter table posts disable trigger user'],
+      }[dialect] ??
+      [
+        ...app.project
+          .lastMigration()
+          .matchAll(/DROP TRIGGER IF EXISTS `stamps_posts_(after|history_on|history_before)_.*;/g),
+      ].map(([statement]) => statement.replace(/-->.*/, ''));
+    await app.run(...drop, "update posts set title = 'unseen' where id = 1", 'delete from posts where id = 2');
+    const mend = async (findings) => app.run(...findings.flatMap(({ sql }) => sql));
+    const findings = await app.project.drift();
+    expect(findings.at(-1)).toMatchObject({ kind: 'incomplete', name: 'posts_history' });
+    await mend(findings.slice(0, -1));
+    expect(await app.project.drift()).toMatchObject([
+      { kind: 'incomplete', message: expect.stringContaining('2 rows differ') },
+    ]);
+    await mend(await app.project.drift());
+    expect(await app.log()).toEqual([...LOG, 'delete 2 2', 'baseline 1 unseen']);
+
+    await app.run('drop table stamps_histories');
+    await mend(await app.project.drift());
+    expect(await app.project.drift()).toEqual([]);
+
+    await app.run('alter table posts add by_hand integer');
+    if (dialect === 'sqlite') await app.run('create unique index also_by_hand on posts (title)');
+    const names = (await app.project.drift()).map(({ kind, name }) => `${kind} ${name}`);
+    expect(names).toEqual([...(dialect === 'sqlite' ? ['unfit also_by_hand'] : []), 'unfit by_hand']);
+  });
+});
