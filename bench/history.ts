@@ -1,5 +1,5 @@
 import { execSync } from 'node:child_process';
-import { eq } from 'drizzle-orm';
+import { eq, sql } from 'drizzle-orm';
 import { integer, pgTable, text } from 'drizzle-orm/pg-core';
 import { drizzle } from 'drizzle-orm/postgres-js';
 import { installTriggers } from 'drizzle-stamps/kit';
@@ -9,9 +9,12 @@ import { type Contender, compare, hasPgbench } from './measure.js';
 
 const COLUMNS = 'title text, body text, n int';
 
+const tableNamed = (name: string) =>
+  pgTable(name, { id: integer().primaryKey(), title: text(), body: text(), n: integer() });
+
 /** A table and its history, made as drizzle-kit would. */
 export async function withHistory(client: Sql, name: string) {
-  const table = pgTable(name, { id: integer().primaryKey(), title: text(), body: text(), n: integer() });
+  const table = tableNamed(name);
   const history = historyOf(table);
   await client.unsafe(`create unlogged table ${name} (id int primary key, ${COLUMNS}) with (fillfactor = 45, autovacuum_enabled = off);
     create unlogged table ${name}_history (history_id bigserial primary key, history_operation text not null, history_at timestamptz not null,
@@ -59,6 +62,7 @@ const SHAPES = {
 
 /** History on PostgreSQL, beside handwritten triggers. */
 export async function benchHistory(client: Sql, url: string): Promise<void> {
+  const db = drizzle({ client });
   await withHistory(client, 'ours');
   for (const name of ['typed', 'json', 'plain'])
     await client.unsafe(
@@ -87,17 +91,19 @@ export async function benchHistory(client: Sql, url: string): Promise<void> {
   }
 
   await compare(
-    '2,000 single-row updates from Node',
-    each(async (table) => {
-      for (let id = 1; id <= 2000; id++) await client`update ${client(table)} set n = n + 1 where id = ${id * 25}`;
+    '1,000 single-row updates through Drizzle',
+    each(async (name) => {
+      const table = tableNamed(name);
+      for (let id = 50; id <= 50_000; id += 50) await db.update(table).set({ n: sql`n + 1` }).where(eq(table.id, id));
     }),
+    15,
   );
   const pgbench = (table: string): unknown =>
     execSync(`pgbench -n -c 1 -t 4000 -M prepared -f - "${url}"`, {
       input: `\\set id random(1, 50000)\nupdate ${table} set n = n + 1 where id = :id;`,
       stdio: 'pipe',
     });
-  if (hasPgbench()) await compare('4,000 single-row updates from pgbench', each(pgbench));
+  if (hasPgbench()) await compare('4,000 single-row updates from pgbench', each(pgbench), 15);
   await benchReads(client);
 }
 

@@ -56,7 +56,8 @@ export function batcherOf(db: object): Batcher | undefined {
   return [db, primaryOf(db)].find((one): one is Batcher => 'batch' in one);
 }
 
-function primaryOf(db: object): object {
+/** The database behind `withReplicas()` that takes the writes, or else the one given. */
+export function primaryOf(db: object): object {
   return Reflect.get(db, '$primary') ?? db;
 }
 

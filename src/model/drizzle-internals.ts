@@ -237,6 +237,7 @@ export interface Reader {
 
 /** A select that has not run yet. */
 export interface Select<Row> extends PromiseLike<Row[]> {
+  $withCache(config: false): Select<Row>;
   where(condition: SQL): Select<Row>;
   orderBy(order: SQL): Select<Row>;
   limit(rows: number): Select<Row>;

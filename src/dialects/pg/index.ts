@@ -9,6 +9,8 @@ export type { Counted } from '../../features/counted.js';
 export type { CounterOptions } from '../../features/counter.js';
 export type { TriggerOptions, TriggerScope } from '../../features/custom-trigger/declare.js';
 export { described } from '../../features/described/described.js';
+export type { ChangesSince } from '../../features/feed/helper.js';
+export type * from '../../features/feed/types.js';
 export type { HistoryOf } from '../../features/history/helpers.js';
 export type { Operation } from '../../features/history/settings.js';
 export type * from '../../features/history/types.js';
@@ -20,6 +22,7 @@ export type { SoftDeletable, WithSoftDelete } from '../../features/soft-delete/t
 export type { ActorOptions, Clock, SoftDeleteOptions } from '../../model/settings.js';
 export type { Temporal } from '../../time/temporal.js';
 export type { PlainBuilder, ValueBuilder } from './helpers/builder-types.js';
+export { changesSince } from './helpers/feed/index.js';
 export {
   asOf,
   eraseHistory,

@@ -53,9 +53,8 @@ export function* listVersions(history: History, key: Row, options: PageOptions =
   const row = history.ofRow(key);
   const read = (where: SQL | false, order: string, most: number): Steps<StoredVersion[]> =>
     step(
-      history.reader
-        .select<StoredVersion>()
-        .from(history.table)
+      history
+        .select<StoredVersion>(history.table)
         .where(all([row, where]))
         .orderBy(sql`${columns.historyId} ${sql.raw(order)}`)
         .limit(most),

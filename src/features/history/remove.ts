@@ -25,10 +25,7 @@ export function* prune(history: History, options: PruneOptions): Steps<number> {
   const time = history.time(before);
   const moved = sql`case when ${notes.prunedBefore} > ${time} then ${notes.prunedBefore} else ${time} end`;
   const move = (): Write => (history.db as Writer).update(notes).set({ prunedBefore: moved }).where(history.noted);
-  if ((yield* step(engine.counted(owner, move))) === 0) {
-    yield* history.horizon();
-    throw history.error('DATABASE_ERROR', 'this role may not delete from it. Grant it DELETE');
-  }
+  if ((yield* step(engine.counted(owner, move))) === 0) throw history.notRecording();
 
   const [other, others] = history.as('stamps_other');
   const hasOther = (condition: SQL): SQL =>
@@ -89,9 +86,8 @@ function* inBatches(history: History, { batchSize = 1000 }, { choose, order, bla
   let [total, done] = [0, 0];
   for (;;) {
     const batch = yield* step(
-      history.reader
-        .select<{ id: number }>({ id: columns.historyId })
-        .from(table)
+      history
+        .select<{ id: number }>(table, { id: columns.historyId })
         .where(all([sql`${columns.historyId} > ${done}`, choose(done)]))
         .orderBy(sql`${columns.historyId} ${sql.raw(order)}`)
         .limit(batchSize),
@@ -108,10 +104,7 @@ function* inBatches(history: History, { batchSize = 1000 }, { choose, order, bla
 
 function* refuseHiddenRows(history: History): Steps<void> {
   const hides = history.engine.hidesRows?.(history.table);
-  const hidden = hides
-    ? yield* step(history.reader.select({ one: sql`1` }).from(sql`(select 1) one`).where(hides))
-    : [];
-  if (hidden.length === 0) return;
+  if (!hides || (yield* history.ask(sql`${hides}::text`)) === 'false') return;
   throw history.error(
     'DATABASE_ERROR',
     'row-level security may hide versions from this role, and those would stay. Use its owner, or a role with BYPASSRLS',

@@ -33,7 +33,7 @@ function* restoreSteps(history: History, id: number, options: RestoreOptions): S
   checkOptions(history.place, options, { actor: someActor });
   const { engine, columns, table } = history;
   const [version] = positive.accepts(id)
-    ? yield* step(history.reader.select<StoredVersion>().from(table).where(sql`${columns.historyId} = ${id}`))
+    ? yield* step(history.select<StoredVersion>(table).where(sql`${columns.historyId} = ${id}`))
     : [];
   if (!version) {
     throw history.error(

@@ -1,6 +1,6 @@
 // A history table, as the helpers see it.
 import { aliasedTable, type Column, getTableColumns, getTableName, is, SQL, sql, Table } from 'drizzle-orm';
-import { columnName, type Reader, rendererOf, tableAs } from '../../model/drizzle-internals.js';
+import { columnName, type Reader, rendererOf, type Select, tableAs } from '../../model/drizzle-internals.js';
 import { NOTES } from '../../model/names.js';
 import { tableLabel } from '../../model/place.js';
 import { type ColumnModel, placeOf, readTable, type TableModel } from '../../model/table.js';
@@ -8,6 +8,7 @@ import { locate, StampsError, type StampsErrorCode, show, typeTag } from '../../
 import { toEpochNanoseconds } from '../../time/exact-time.js';
 import { Temporal } from '../../time/temporal.js';
 import { instantColumn } from '../columns/factories.js';
+import { primaryOf } from '../session.js';
 import { INSTANT, tableBeside } from './declare.js';
 import type { HistoryEngine } from './engine.js';
 import { erasedMark, historySettings, type Operation, type OWN_COLUMNS } from './settings.js';
@@ -29,6 +30,8 @@ type Notes = Table & Record<'history' | 'beganAt' | 'prunedBefore', Column>;
 
 /** A history table on a database, for one call of a helper. */
 export class History {
+  /** Never one of `withReplicas()`'s replicas: each statement could go to another, and an erase would miss what is new. */
+  readonly db: object;
   readonly table: Table;
   readonly columns: HistoryColumns;
   readonly source: TableModel;
@@ -40,7 +43,7 @@ export class History {
   constructor(
     readonly engine: HistoryEngine,
     readonly owner: string,
-    readonly db: object,
+    db: object,
     given: Table,
   ) {
     const settings = is(given, Table) ? historySettings(given) : undefined;
@@ -48,9 +51,10 @@ export class History {
       const what = is(given, Table) ? getTableName(given) : show(given);
       throw new StampsError('INVALID_OPTION', `${owner}: ${what} is no history table. Pass what historyOf() returned.`);
     }
+    this.db = primaryOf(db);
     this.table = settings.history;
     this.columns = getTableColumns(this.table) as HistoryColumns;
-    this.source = readTable(settings.table, rendererOf(db));
+    this.source = readTable(settings.table, rendererOf(this.db));
     this.recorded = this.source.columns.filter(({ key }) => settings.recorded.includes(key));
     this.key = settings.key().flatMap((part) => this.recorded.filter(({ key }) => key === part));
     this.notes = tableBeside(engine, this.table, NOTES, {
@@ -65,9 +69,17 @@ export class History {
     return `${tableLabel(placeOf(this.table))}, ${this.owner}`;
   }
 
-  /** The database, for a select. */
-  get reader(): Reader {
-    return this.db as Reader;
+  /** Starts a select that passes by Drizzle's cache, which does not hear of what triggers write. */
+  select<Row>(from: Table | SQL, fields?: object): Select<Row> {
+    return (this.db as Reader).select<Row>(fields).from(from).$withCache(false);
+  }
+
+  /** One value, as text. */
+  *ask(question: SQL): Steps<string | undefined> {
+    const [row] = yield* step(
+      this.select<{ answer: string | null }>(sql`(select 1) one`, { answer: sql`${question}` }),
+    );
+    return row?.answer ?? undefined;
   }
 
   /** The condition for this table's rows among the notes. */
@@ -134,7 +146,7 @@ export class History {
   /** The time from which history is whole. A data-only restore leaves two notes, of which the older began it. */
   *horizon(): Steps<Temporal.Instant> {
     type Note = { beganAt: Temporal.Instant; prunedBefore: Temporal.Instant | null };
-    const notes = yield* step(this.reader.select<Note>().from(this.notes).where(this.noted));
+    const notes = yield* step(this.select<Note>(this.notes).where(this.noted));
     const [began] = notes.map(({ beganAt }) => beganAt).sort(Temporal.Instant.compare);
     if (!began) throw this.notRecording();
     const pruned = notes.flatMap(({ prunedBefore }) => prunedBefore ?? []);

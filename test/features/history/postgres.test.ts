@@ -131,7 +131,9 @@ test('writers need no right on history, and readers only SELECT', async () => {
   await app.run(`grant select on posts_history to ${role}`);
   const before = await moment();
   expect(await user.select().from(await app.asOf(user, app.history, before))).toEqual([]);
-  expect(await user.query('delete from stamps_histories returning 1')).toEqual([]);
+  expect((await failure(user.query('delete from stamps_histories'))).code).toBe('42501');
+  // As pg_dump reads.
+  await user.query('set row_security = off; table stamps_histories');
   expect((await failure(app.pruneHistory(user, app.history, { before }))).message).toMatch(/Grant it DELETE/);
   await app.run(`grant delete on posts_history to ${role}`);
   expect(await app.pruneHistory(user, app.history, { before })).toBe(4);

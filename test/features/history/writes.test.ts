@@ -124,9 +124,13 @@ describe.each(DIALECTS)('%s', async (dialect) => {
       insert("11, 'a'"),
       "update posts_history set history_at = '2100-01-01 00:00:00.000000' where id = 11",
     );
-    await app.run("update posts set title = 'b' where id = 11", 'delete from posts where id = 11');
+    await app.run(
+      "update posts set title = 'B' where id >= 7",
+      "update posts set title = 'c' where id = 11",
+      'delete from posts where id = 11',
+    );
     const times = (await app.versionsOf(db, history, { id: 11 })).map(({ at }) => at.toString());
-    expect(times).toEqual([times[0], times[0], times[0]]);
+    expect(times).toEqual(Array(4).fill(times[0]));
   });
 
   test('after all that, check finds history whole', async () => {

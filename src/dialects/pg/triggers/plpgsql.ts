@@ -47,3 +47,8 @@ export function raise(message: string, condition = ''): string {
 export function orRaise(statement: string, condition: string, message: string): string {
   return lines('BEGIN', indent(statement), `EXCEPTION WHEN ${condition} THEN`, indent(raise(message)), 'END;');
 }
+
+/** SQL for something that `pg_class` says of a table, which is given as SQL names it. */
+export function classOf(table: string, what: string): string {
+  return `(SELECT ${what} FROM pg_class WHERE oid = ${quoteText(table)}::regclass)`;
+}

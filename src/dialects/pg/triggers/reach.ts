@@ -20,16 +20,20 @@ export function reaching(
   };
 }
 
-/**
- * The same migrations can be applied in many schemas. The path serves the others' own triggers too, and ends with the
- * call. If one of the `keys` has an extension's type, its `=` must be found: citext would be compared as text.
- */
+/** The same migrations can be applied in many schemas. The path serves the others' own triggers too, and ends with the call. */
 export function inOwnSchema({ schema }: TableRef, keys: ColumnModel[], own = 'TG_TABLE_SCHEMA'): Line {
   return lines(
     schema === undefined &&
       `PERFORM set_config('search_path', format('pg_catalog, %I, public, pg_temp', ${own}), true);`,
+    withOperators(keys),
+  );
+}
+
+/** If one of the `keys` has an extension's type, its `=` must be found: citext would be compared as text. */
+export function withOperators(keys: ColumnModel[]): Line {
+  return (
     keys.some(({ source, ours }) => source.columnType === 'PgCustomColumn' && !ours) &&
-      "PERFORM set_config('search_path', regexp_replace(current_setting('search_path'), 'pg_temp$', '')\n  || string_agg(extnamespace::regnamespace::text, ', ') || ', pg_temp', true) FROM pg_extension;",
+    "PERFORM set_config('search_path', regexp_replace(current_setting('search_path'), 'pg_temp$', '')\n  || string_agg(extnamespace::regnamespace::text, ', ') || ', pg_temp', true) FROM pg_extension;"
   );
 }
 

@@ -2,20 +2,34 @@
 import type { Recorder } from '../../../../features/history/recorder.js';
 import { ifThen, lines } from '../../../../model/code.js';
 import { NOTES } from '../../../../model/names.js';
-import { quoteIn, quoteText } from '../../helpers/quote.js';
+import { REMEMBERED } from '../../helpers/feed/position.js';
+import { quoteCode, quoteIn, quoteText } from '../../helpers/quote.js';
 import type { TriggerSpec } from '../object.js';
-import { block, doBlock } from '../plpgsql.js';
+import { block, classOf, doBlock } from '../plpgsql.js';
 import { inOwnSchema, reaching } from '../reach.js';
 
-/** How many of the newest transactions that have lost a version are remembered. */
-export const REMEMBERED = 100;
+const IS_OWN = "pg_has_role(relowner, 'USAGE')";
 
-/** Anyone may read the notes. Whoever may delete from a history may write its note, so no grant names this table. */
+const GUARD = `${NOTES}_guard`;
+
+/** Whoever may delete all of a history may write its note. A policy could say so too, but would fail a backup role's dump. */
+const GUARD_CODE = block(
+  [],
+  ifThen(
+    lines(
+      'EXISTS (SELECT FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace',
+      "  WHERE nspname = TG_TABLE_SCHEMA AND relname IN (OLD.history, NEW.history) AND NOT pg_has_role(relowner, 'USAGE')",
+      "  AND (NOT has_table_privilege(pg_class.oid, 'DELETE') OR row_security_active(pg_class.oid)))",
+      "  OR TG_OP <> 'DELETE' AND to_regclass(format('%I.%I', TG_TABLE_SCHEMA, NEW.history)) IS NULL",
+    ),
+    "RAISE insufficient_privilege USING MESSAGE = format('this role may not delete from %s. Grant it DELETE', COALESCE(NEW.history, OLD.history));",
+  ),
+  "RETURN CASE WHEN TG_OP = 'DELETE' THEN OLD ELSE NEW END;",
+);
+
+/** Anyone may read the notes, and a trigger says who may write them. So no grant has to name this table. */
 export function createNotes(schema: string | undefined): string {
-  const notes = quoteIn(schema, NOTES);
-  const home = `(SELECT relnamespace::regnamespace FROM pg_class WHERE oid = ${quoteText(notes)}::regclass)`;
-  const table = `to_regclass(${home} || '.' || quote_ident(history))`;
-  const mayWrite = `has_table_privilege(${table}, 'DELETE')\n    AND NOT row_security_active(${table})`;
+  const [notes, guard] = [quoteIn(schema, NOTES), quoteIn(schema, GUARD)];
   const wanted = `(${schema === undefined ? 'current_schema()' : `${quoteText(schema)}::name`}, '${NOTES}')`;
   return doBlock(
     [],
@@ -23,9 +37,8 @@ export function createNotes(schema: string | undefined): string {
       `NOT EXISTS (SELECT FROM pg_tables WHERE (schemaname, tablename) = ${wanted})`,
       `CREATE TABLE ${notes} (history text, began_at timestamptz, pruned_before timestamptz,`,
       '  removals bigint NOT NULL DEFAULT 0, removed_id bigint, removed_transactions bigint[], PRIMARY KEY (history, began_at));',
-      `ALTER TABLE ${notes} ENABLE ROW LEVEL SECURITY;`,
-      `CREATE POLICY stamps_read ON ${notes} FOR SELECT USING (true);`,
-      `CREATE POLICY stamps_write ON ${notes}\n  USING ((${mayWrite}) IS NOT FALSE)\n  WITH CHECK (${mayWrite});`,
+      `CREATE OR REPLACE FUNCTION ${guard}() RETURNS trigger SET search_path = pg_catalog, pg_temp\nLANGUAGE plpgsql AS ${quoteCode(GUARD_CODE)};`,
+      `CREATE TRIGGER guard BEFORE INSERT OR UPDATE OR DELETE ON ${notes} FOR EACH ROW EXECUTE FUNCTION ${guard}();`,
       `GRANT SELECT, INSERT, UPDATE, DELETE ON ${notes} TO PUBLIC;`,
     ),
   );
@@ -34,8 +47,18 @@ export function createNotes(schema: string | undefined): string {
 /** They may be another application's, which drops them in its turn. */
 export function dropEmptyNotes(schema: string | undefined): string[] {
   const notes = quoteIn(schema, NOTES);
-  const isOwn = `(SELECT pg_has_role(relowner, 'USAGE') FROM pg_class WHERE oid = ${quoteText(notes)}::regclass)`;
-  return [doBlock([], ifThen(`${isOwn}\n  AND NOT EXISTS (SELECT FROM ${notes})`, `DROP TABLE ${notes};`))];
+  const drops = [`DROP TABLE ${notes};`, `DROP FUNCTION ${quoteIn(schema, GUARD)}();`];
+  return [doBlock([], ifThen(`${classOf(notes, IS_OWN)}\n  AND NOT EXISTS (SELECT FROM ${notes})`, ...drops))];
+}
+
+/** Where the tables have row-level security, some hosts raise an alarm over any that has none. */
+export function secureNotes({ source, notes }: Recorder): string {
+  return ifThen(
+    `${classOf(source, 'relrowsecurity')}\n  AND ${classOf(notes, `${IS_OWN} AND NOT relrowsecurity`)}`,
+    `ALTER TABLE ${notes} ENABLE ROW LEVEL SECURITY;`,
+    `DROP POLICY IF EXISTS guarded_by_trigger ON ${notes};`,
+    `CREATE POLICY guarded_by_trigger ON ${notes} USING (true);`,
+  );
 }
 
 /** The triggers of a history table. They note what goes, whoever removes it, so that no reader of the feed misses it unawares. */

@@ -3,8 +3,8 @@ import { indent } from '../../../../model/code.js';
 import { pg } from '../../helpers/engine.js';
 import { createNotes, dropEmptyNotes } from './notes.js';
 
-/** One reading of the clock serves a whole statement, so that no time shows half of it. */
-export const NOW = 'stamps_now timestamptz := clock_timestamp()';
+/** One reading for a whole statement. It is no variable: with one, a statement that once had many rows is planned at every call. */
+export const NOW = '(SELECT clock_timestamp())';
 
 /** The writer's transaction, as `history_transaction` holds it. */
 export const TRANSACTION = 'pg_current_xact_id()::text::bigint';
@@ -12,10 +12,10 @@ export const TRANSACTION = 'pg_current_xact_id()::text::bigint';
 /** A history starts out tiny, and a scan planned then would crawl through a bulk write. */
 export const BY_INDEX = ['enable_seqscan=off', 'jit=off'];
 
-/** How PostgreSQL records. Its statements stand in a block that declares {@link NOW}. */
+/** How PostgreSQL records. */
 export const spelling: Spelling = {
   engine: pg,
-  time: (previous) => (previous ? `GREATEST(stamps_now, ${previous})` : 'stamps_now'),
+  time: (previous) => (previous ? `GREATEST(${NOW}, ${previous})` : NOW),
   newestFirst: 'DESC NULLS LAST',
   same,
   more: { history_transaction: `(SELECT ${TRANSACTION})` },

@@ -5,16 +5,15 @@ import type { DbObject } from '../../../../model/objects.js';
 import { tableLabel } from '../../../../model/place.js';
 import { quoteText } from '../../helpers/quote.js';
 import { clipTable } from '../names.js';
-import { doBlock, raise } from '../plpgsql.js';
+import { classOf, doBlock, raise } from '../plpgsql.js';
 import { FIXED_SNAPSHOT } from '../soft-delete/locks.js';
+import { secureNotes } from './notes.js';
 import { BY_INDEX, spelling } from './spelling.js';
 
 /** Gives the rows that are there their baseline. It is one statement, so it needs no transaction around it. */
 export function historyStart(recording: Recording): DbObject {
   const recorder = new Recorder(spelling, recording);
   const { source, history } = recorder;
-  const about = (what: string, table: string): string =>
-    `(SELECT ${what} FROM pg_class WHERE oid = ${quoteText(table)}::regclass)`;
   const settings = BY_INDEX.map((setting) => quoteText(setting.replace('=off', '')));
   const turn = (value: string): string =>
     `PERFORM set_config(name, ${value}, true) FROM unnest(ARRAY[${settings.join(', ')}], stamps_saved) AS listed (name, saved);`;
@@ -23,8 +22,7 @@ export function historyStart(recording: Recording): DbObject {
   const { id, create } = recorder.start([
     doBlock(
       [
-        'stamps_now timestamptz',
-        `stamps_forced boolean := ${about('relforcerowsecurity', source)}`,
+        `stamps_forced boolean := ${classOf(source, 'relforcerowsecurity')}`,
         `stamps_saved text[] := ARRAY[${settings.map((name) => `current_setting(${name})`).join(', ')}]`,
       ],
       ifThen(
@@ -35,11 +33,11 @@ export function historyStart(recording: Recording): DbObject {
         ),
       ),
       `LOCK TABLE ${source} IN SHARE ROW EXCLUSIVE MODE;`,
-      'stamps_now := clock_timestamp();',
       ifThen(
-        `${about('relrowsecurity', source)} AND NOT ${about('relrowsecurity', history)}`,
+        `${classOf(source, 'relrowsecurity')} AND NOT ${classOf(history, 'relrowsecurity')}`,
         `ALTER TABLE ${history} ENABLE ROW LEVEL SECURITY;`,
       ),
+      secureNotes(recorder),
       ifThen('stamps_forced', `ALTER TABLE ${source} NO FORCE ROW LEVEL SECURITY;`),
       turn("'off'"),
       ...recorder.catchUp(),

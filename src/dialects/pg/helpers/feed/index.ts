@@ -1,0 +1,143 @@
+// Ids are given out in each row's write order, but transactions commit in any. So a cursor holds a snapshot, and a call
+// delivers what a new snapshot shows and that one did not. Both stay fixed while such a window is paged.
+import { type SQL, sql } from 'drizzle-orm';
+import { type ChangesSince, feedHelper, type Page } from '../../../../features/feed/helper.js';
+import {
+  anchorAfter,
+  firstAnchor,
+  overtaken,
+  refuseRewound,
+  refuseStranger,
+  rewound,
+} from '../../../../features/feed/trust.js';
+import { changeIn } from '../../../../features/history/read.js';
+import { type Steps, step } from '../../../../features/history/steps.js';
+import type { History, StoredVersion } from '../../../../features/history/table.js';
+import type { Executor } from '../../../../model/drizzle-internals.js';
+import { recording } from '../history.js';
+import {
+  covers,
+  latestOf,
+  type Position,
+  REMEMBERED,
+  readPosition,
+  type Snapshot,
+  shows,
+  type Window,
+  writePosition,
+} from './position.js';
+import { askFor, numberList, readStatus, type State, type Status, settleOnReplica, stateFields } from './status.js';
+
+/**
+ * The changes that were committed since a cursor was given, each once. Start without one. A cursor that cannot be
+ * trusted gets `RESYNC_REQUIRED`.
+ *
+ * ```ts
+ * const { changes, cursor, more } = await changesSince(db, postsHistory, savedCursor, { limit: 500 });
+ * ```
+ */
+export const changesSince: ChangesSince<Executor> = feedHelper(recording, readPage);
+
+function* readPage(history: History, cursor: unknown, limit: number): Steps<Page> {
+  const given = readPosition(history, cursor);
+  const status = yield* readStatus(history, given);
+  const { server, floor } = status;
+  const from = given ?? { anchor: firstAnchor(history, status), server, floor, top: 0, seen: { next: 0, open: [] } };
+  const nothing = (more: boolean): Page => ({ changes: [], cursor: writePosition(from), more });
+  if (!isReady(history, from, status)) return nothing(false);
+
+  // What each later statement found. It may have gone to another server, or come after a prune.
+  const states: State[] = [];
+  const window = from.window ?? (yield* openWindow(history, from, status, states));
+  const versions = window.last > 0 ? yield* readVersions(history, from, window, limit, states) : [];
+  const isShort = window.last > 0 && versions.length === 0;
+  if (isShort || states.some(({ removals }) => removals !== status.removals)) {
+    const later = yield* readStatus(history, from);
+    isReady(history, from, later);
+    states.push(later);
+  }
+  if (states.some((state) => state.server !== server)) return nothing(true);
+  if (isShort) throw overtaken(history);
+
+  const last = versions.at(-1);
+  const rest = last && last.historyId < window.last ? { ...window, after: last.historyId } : undefined;
+  const reached = rest
+    ? { window: rest }
+    : { window: undefined, seen: window.until, top: Math.max(from.top, window.last) };
+  return {
+    changes: versions.map((version) => changeIn(history, version)),
+    cursor: writePosition({ ...from, ...reached, server, anchor: anchorAfter(from.anchor, status, last) }),
+    // A window that took several calls has grown old meanwhile.
+    more: rest !== undefined || from.window !== undefined,
+  };
+}
+
+/** Whether the server has all that the position has seen. It throws if the position cannot be trusted. */
+function isReady(history: History, position: Position, status: Status): boolean {
+  const { anchor, seen, window } = position;
+  refuseStranger(history, anchor, status);
+  if (!covers(status, latestOf(position)) || status.removals < anchor.removals) {
+    if (status.mayLag) return false;
+    throw rewound(history);
+  }
+  refuseRewound(history, anchor, status);
+  if (status.removals === anchor.removals) return true;
+  if (seen.next > 0 && showsRemoved(seen, status)) return true;
+  if (window && status.removedId <= window.after && showsRemoved(window.until, status)) return true;
+  throw overtaken(history);
+}
+
+/** Whether a snapshot shows all versions that were ever removed. Beyond what the notes remember, any open transaction that has ended may have had one. */
+function showsRemoved(snapshot: Snapshot, status: Status): boolean {
+  const { removed } = status;
+  const forgotten = removed.length < REMEMBERED ? [] : snapshot.open.filter((id) => id < Math.min(...removed));
+  return removed.every((id) => shows(snapshot, id)) && !forgotten.some((id) => shows(status, id));
+}
+
+/** Finds the ids between which the new versions lie. Adding 0 keeps the planner from walking the primary key for them. */
+function* openWindow(history: History, from: Position, status: Status, states: State[]): Steps<Window> {
+  const until = status.isReplica ? yield* settleOnReplica(history, status) : status;
+  const wanted = isWanted(from, until);
+  const ofOpen = sql`select min(history_id + 0) as low, max(history_id + 0) as high from ${history.table}
+    where (history_transaction >= ${from.seen.next} and history_transaction < ${until.next}
+      or history_transaction = any (${numberList(from.seen.open)})) and ${wanted}`;
+  const beyondTop = (order: SQL): SQL =>
+    sql`(select history_id from ${history.table} where history_id > ${from.top} and (${wanted}) is true order by history_id ${order} limit 1)`;
+  const found = yield* askFor<State & { first: number | null; last: number | null }>(
+    history,
+    sql`${stateFields(history)}, 'first', least(low, ${beyondTop(sql`asc`)}), 'last', greatest(high, ${beyondTop(sql`desc`)})`,
+    sql`from (${from.seen.next > 0 ? ofOpen : sql`select null::bigint as low, null::bigint as high`}) as bounds`,
+  );
+  states.push(until, found);
+  return { until: { next: until.next, open: until.open }, after: (found.first ?? 1) - 1, last: found.last ?? 0 };
+}
+
+function* readVersions(
+  history: History,
+  from: Position,
+  window: Window,
+  limit: number,
+  states: State[],
+): Steps<StoredVersion[]> {
+  const state = sql`(select json_build_object(${stateFields(history)})::text)`;
+  const versions = yield* step(
+    history
+      .select<StoredVersion>(history.table, { ...history.columns, stampsState: state })
+      .where(
+        sql`history_id > ${window.after} and history_id <= ${window.last} and (${isWanted(from, window.until)}) is true`,
+      )
+      .orderBy(sql`history_id`)
+      .limit(limit),
+  );
+  if (versions[0]) states.push(JSON.parse(String(versions[0].stampsState)));
+  return versions;
+}
+
+/** SQL that is true for a version in the window. An id above `top` is new whatever its transaction, should those be given out again. */
+function isWanted({ floor, top, seen }: Position, until: Snapshot): SQL {
+  const isShown = ({ next, open }: Snapshot): SQL =>
+    sql`(history_transaction < ${next} and history_transaction <> all (${numberList(open)}))`;
+  return seen.next === 0
+    ? sql`(history_id <= ${floor} or ${isShown(until)})`
+    : sql`(history_id > ${floor} and ${isShown(until)} and (history_id > ${top} or not ${isShown(seen)}))`;
+}

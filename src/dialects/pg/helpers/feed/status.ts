@@ -1,0 +1,90 @@
+// What a server says of itself, of a history and of its transactions.
+import { type SQL, sql } from 'drizzle-orm';
+import { type Standing, standingFields } from '../../../../features/feed/trust.js';
+import type { Steps } from '../../../../features/history/steps.js';
+import type { History } from '../../../../features/history/table.js';
+import { placeOf } from '../../../../model/table.js';
+import { quoteTable } from '../quote.js';
+import { latestOf, type Position, type Snapshot } from './position.js';
+
+/** A server and its history, as far as later statements must find them the same. */
+export interface State {
+  server: number;
+  removals: number;
+}
+
+/** All that a call needs to know before it reads a version. */
+export interface Status extends Standing, State, Snapshot {
+  /** The newest transactions that have lost a version. */
+  removed: number[];
+  isReplica: boolean;
+  /** Whether it may show less than a cursor has seen, and be right. */
+  mayLag: boolean;
+  /** For a new reader, its position's `floor`. */
+  floor: number;
+}
+
+const SERVER = sql`(extract(epoch from pg_postmaster_start_time()) * 1000000)::bigint`;
+const NEXT = sql`pg_snapshot_xmax(pg_current_snapshot())::text::bigint`;
+const OWN = sql`pg_current_xact_id_if_assigned()::text::bigint`;
+
+/** A list of numbers as one parameter. */
+export function numberList(numbers: number[]): SQL {
+  return sql`${`{${numbers.join()}}`}::text::bigint[]`;
+}
+
+/** SQL for the {@link State}, as the arguments of a JSON object. */
+export function stateFields({ notes, noted }: History): SQL {
+  return sql`'server', ${SERVER}, 'removals', (select coalesce(sum(removals), 0) from ${notes} where ${noted})`;
+}
+
+/** Asks for a JSON object. */
+export function* askFor<Answer>(history: History, fields: SQL, from: SQL = sql``): Steps<Answer> {
+  return JSON.parse(String(yield* history.ask(sql`(select json_build_object(${fields})::text ${from})`)));
+}
+
+/** Reads the status, in one statement. */
+export function* readStatus(history: History, position: Position | undefined): Steps<Status> {
+  const { table, notes, noted } = history;
+  // A dump gives the table another OID, and a recovery gives the server another timeline.
+  const identity = sql`concat_ws(' ', (pg_control_system()).system_identifier, (pg_control_checkpoint()).timeline_id,
+    (select oid from pg_database where datname = current_database()), ${quoteTable(placeOf(table))}::text::regclass::oid, '')
+    || extract(epoch from min(began_at))`;
+  // A snapshot does not list its own transaction.
+  const onPrimary = sql`array(select pg_snapshot_xip(pg_current_snapshot())::text::bigint union select ${OWN} where ${OWN} < ${NEXT})`;
+  // A version that can be seen, of a transaction that has not ended, was written by another server.
+  const floor = sql`(select coalesce(max(history_id + 0), 0) from ${table} where history_transaction is distinct from ${OWN}
+    and (history_transaction >= ${NEXT} or history_transaction = any (${onPrimary})))`;
+  return yield* askFor(
+    history,
+    sql`${standingFields(history, position?.anchor, identity)}, 'server', ${SERVER},
+      'removed', array(select unnest(removed_transactions) from ${notes} where ${noted}),
+      'isReplica', pg_is_in_recovery(),
+      'mayLag', pg_is_in_recovery() or current_setting('transaction_isolation') <> 'read committed',
+      'next', ${NEXT}, 'open', case when pg_is_in_recovery() then ${openOnReplica(position)} else ${onPrimary} end,
+      'floor', ${position ? sql`0` : floor}`,
+    sql`from ${notes} where ${noted}`,
+  );
+}
+
+/** A replica's snapshots list no transactions, so each is asked after. Those that this server has shown as ended are spared. */
+function openOnReplica(position: Position | undefined): SQL {
+  const { next, open } = position ? latestOf(position) : { next: 0, open: [] };
+  const oldest = sql`pg_snapshot_xmin(pg_current_snapshot())::text::bigint`;
+  const first = sql`greatest(${oldest}, case when ${SERVER} = ${position?.server ?? 0} then ${next}::bigint end)`;
+  return sql`array(select id from (select generate_series(${first}, ${NEXT} - 1) union select unnest(${numberList(open)})) as known (id)
+    where case when id >= ${oldest} and id < ${NEXT} then pg_xact_status(id::text::xid8) = 'in progress' end)`;
+}
+
+/**
+ * Transactions end while a replica is asked after them, so its answers need not fit any one moment. These do:
+ * a transaction that may have been open counts as ended exactly if this statement sees a version of it.
+ */
+export function settleOnReplica(history: History, { next, open }: Snapshot): Steps<State & Snapshot> {
+  return askFor(
+    history,
+    sql`${stateFields(history)}, 'next', ${NEXT}, 'open', array(
+      select id from (select unnest(${numberList(open)}) union select generate_series(${next}::bigint, ${NEXT} - 1)) as unsure (id)
+      where (select 1 from ${history.table} where history_transaction = unsure.id order by history_transaction limit 1) is null)`,
+  );
+}

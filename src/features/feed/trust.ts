@@ -1,0 +1,92 @@
+// What every dialect's cursor holds, and how a database shows that it still means the same.
+import { type SQL, sql } from 'drizzle-orm';
+import type { StampsError } from '../../support/errors.js';
+import { Temporal } from '../../time/temporal.js';
+import type { History, StoredVersion } from '../history/table.js';
+import { digest, readCursor } from './cursor.js';
+
+/** The first numbers of a cursor. */
+export interface Anchor {
+  /** A digest of what tells this history from all others. */
+  identity: number;
+  /** How often versions had been removed from it. */
+  removals: number;
+  /** The version that was delivered last, and its time in microseconds. A restore of an older state lacks it, or has another. */
+  lastId: number;
+  lastAt: number;
+}
+
+/** What a database says to an {@link Anchor}. */
+export interface Standing {
+  /** It is null if the history has no note. */
+  identity: string | null;
+  removals: number;
+  /** The highest id that was ever removed. */
+  removedId: number;
+  /** 1 if the last version is there, 0 if another has its id, and null if none has. */
+  hasLast: number | null;
+}
+
+/** A cursor's anchor, and the numbers that follow it. There is none for a new reader. */
+export function openCursor(history: History, cursor: unknown): [Anchor, number[]] | undefined {
+  if (cursor === undefined || cursor === null) return undefined;
+  const [identity = 0, removals = 0, lastId = 0, lastAt, ...rest] = readCursor(cursor) ?? [];
+  if (lastAt === undefined) throw notACursor(history);
+  return [{ identity, removals, lastId, lastAt }, rest];
+}
+
+/** The other way. */
+export function anchorNumbers({ identity, removals, lastId, lastAt }: Anchor): number[] {
+  return [identity, removals, lastId, lastAt];
+}
+
+/** Where a new reader starts. */
+export function firstAnchor(history: History, { identity, removals }: Standing): Anchor {
+  if (identity === null) throw history.notRecording();
+  return { identity: digest(identity), removals, lastId: 0, lastAt: 0 };
+}
+
+/** The anchor after some versions were delivered. */
+export function anchorAfter(anchor: Anchor, { removals }: Standing, last: StoredVersion | undefined): Anchor {
+  const moved = last && { lastId: last.historyId, lastAt: Number(last.historyAt.epochNanoseconds / 1000n) };
+  return { ...anchor, removals, ...moved };
+}
+
+/** The arguments of a JSON object of a {@link Standing}, in a query over the history's notes. */
+export function standingFields(history: History, anchor: Anchor | undefined, identity: SQL): SQL {
+  const { lastId = 0, lastAt = 0 } = anchor ?? {};
+  const time = history.time(new Temporal.Instant(BigInt(lastAt) * 1000n));
+  return sql`'identity', ${identity}, 'removals', coalesce(sum(removals), 0), 'removedId', coalesce(max(removed_id), 0),
+    'hasLast', (select case when history_at = ${time} then 1 else 0 end from ${history.table} where history_id = ${lastId})`;
+}
+
+/** Refuses a cursor of another history. */
+export function refuseStranger(history: History, anchor: Anchor, standing: Standing): void {
+  if (anchor.identity !== firstAnchor(history, standing).identity)
+    throw resync(history, 'the cursor is of another table or database, or from before a restore');
+}
+
+/** Refuses a cursor that has seen more than the database has. */
+export function refuseRewound(history: History, { removals, lastId }: Anchor, standing: Standing): void {
+  const lacksLast = standing.hasLast === null ? lastId > standing.removedId : standing.hasLast === 0;
+  if (lacksLast || removals > standing.removals) throw rewound(history);
+}
+
+/** The error for a database that went back in time. */
+export function rewound(history: History): StampsError {
+  return resync(history, 'the database lacks changes that the cursor has seen, as after a restore');
+}
+
+/** The error for versions that went before the reader came to them. */
+export function overtaken(history: History): StampsError {
+  return resync(history, 'versions that the cursor had not reached were pruned or erased');
+}
+
+/** The error for anything that no release wrote. It does not quote it, as it may come from a client. */
+export function notACursor(history: History): StampsError {
+  return resync(history, 'the cursor is damaged, or is not one that this version of changesSince() gave');
+}
+
+function resync(history: History, reason: string): StampsError {
+  return history.error('RESYNC_REQUIRED', `${reason}. Empty your copy, and start again without a cursor`);
+}
