@@ -4,6 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { sql } from 'drizzle-orm';
 import { expect, test } from 'vitest';
+import { moment } from '../support/history.js';
 import { allRows } from '../support/no-loss.js';
 import { root } from '../support/sandbox.js';
 import { shellFor } from '../support/shells.js';
@@ -19,13 +20,15 @@ const schema = (dialect) => `
   export const blogs = anyTable('blogs', { id: integer().primaryKey(), ...audit() });
   export const posts = anyTable('posts', { id: integer().primaryKey(), blog: integer().references(() => blogs.id), ...audit(),
     ${dialect === 'postgresql' ? "n: scopedCounter({ within: ['blog'] })" : ''} });
-  touchParent(posts, blogs);`;
+  touchParent(posts, blogs);
+  export const history = stamps.historyOf(posts);`;
 
 test.for(recipes)('%s: %s', async ([dialect, title, script, program], { skip }) => {
   if (spawnSync(program, ['--version']).error && !process.env.CI) skip(`needs ${program}`);
   const { db, project } = await deployedOn(dialect, schema(dialect));
   await db.query('insert into blogs (id) values (1)');
   await db.query('insert into posts (id, blog) values (1, 1), (2, 1), (3, 1)');
+  const then = await moment();
   await TARGETS[dialect].helpers.withActor(db, 'ada', (tx) =>
     (tx.execute ?? tx.run).call(tx, sql`delete from posts where id = 3`),
   );
@@ -41,7 +44,14 @@ test.for(recipes)('%s: %s', async ([dialect, title, script, program], { skip }) 
     encoding: 'utf8',
   });
   expect(shell.status, shell.stderr).toBe(0);
-  expect(await allRows(copy, dialect)).toEqual(await allRows(db, dialect));
+  // A migrated database has a note of its own too.
+  const [{ stamps_histories: notes, ...restored }, { stamps_histories: _, ...dumped }] = [
+    await allRows(copy, dialect),
+    await allRows(db, dialect),
+  ];
+  expect([restored, notes.length]).toEqual([dumped, title.includes('migrated') ? 2 : 1]);
+  const { asOf } = TARGETS[dialect].helpers;
+  expect(await copy.select().from(await asOf(copy, (await project.tables()).history, then))).toHaveLength(3);
   await project.configure({ dialect, url: copy.url }).expectClean(copy);
 
   // A later migration finds the counts too.

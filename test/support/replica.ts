@@ -1,6 +1,6 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { chmodSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
+import { appendFileSync, chmodSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -26,14 +26,9 @@ export async function startReplicated() {
     .split(/\s+/)
     .slice(2)
     .map(Number);
+  appendFileSync(join(copy, 'postgresql.conf'), `primary_conninfo = '${server.url}'\n`);
   const port = await freePort();
-  const settings = [
-    `port=${port}`,
-    `primary_conninfo=${server.url}`,
-    'listen_addresses=127.0.0.1',
-    'max_connections=200',
-    'fsync=off',
-  ];
+  const settings = [`port=${port}`, 'listen_addresses=127.0.0.1', 'max_connections=200', 'fsync=off'];
   const child = spawn(realpathSync(program), ['-D', copy, ...settings.flatMap((setting) => ['-c', setting])], {
     uid,
     gid,
