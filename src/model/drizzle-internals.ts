@@ -237,7 +237,8 @@ export interface Reader {
 
 /** A select that has not run yet. */
 export interface Select<Row> extends PromiseLike<Row[]> {
-  $withCache(config: false): Select<Row>;
+  /** Only Drizzle 0.x has it. */
+  $withCache?(config: false): Select<Row>;
   where(condition: SQL): Select<Row>;
   orderBy(order: SQL): Select<Row>;
   limit(rows: number): Select<Row>;

@@ -71,7 +71,8 @@ export class History {
 
   /** Starts a select that passes by Drizzle's cache, which does not hear of what triggers write. */
   select<Row>(from: Table | SQL, fields?: object): Select<Row> {
-    return (this.db as Reader).select<Row>(fields).from(from).$withCache(false);
+    const select = (this.db as Reader).select<Row>(fields).from(from);
+    return select.$withCache?.(false) ?? select;
   }
 
   /** One value, as text. */

@@ -12,7 +12,8 @@ const LOG = ['insert 1 007', 'insert 2 2', 'update 1 1'];
 
 /** Answers "renamed" only where a prompt names this table, and "created" elsewhere. */
 const renamedIn = (table) => [
-  (prompt) => (new RegExp(`(in|Is) (\\w+\\.)?${table} table`).test(prompt.split('\n')[0]) ? KEYS.second[0] : ''),
+  (prompt) =>
+    new RegExp(`in ${table} table|[ .]${table}\\.\\w+ column`).test(prompt.split('\n')[0]) ? KEYS.second[0] : '',
   '\r',
 ];
 
@@ -160,14 +161,14 @@ describe.each(DIALECTS)('%s', (dialect) => {
     await succeed(
       app.project
         .schema(recorded({ columns: 'title: text(), views: integer(), n: integer().default(1)' }))
-        .kit('push', '--force'),
+        .interact(KEYS.second, 'push', '--force'),
     );
     expect((await app.log()).sort()).toEqual(['baseline 1 1', 'baseline 2 2', ...LOG]);
     expect(await app.db.select().from(await app.asOf(app.db, app.history, then))).toHaveLength(2);
     expect(await app.project.check('--db')).toEqual([]);
 
     app.project.configure({ dialect, url: app.db.url, options: { discardHistory: ['posts_history'] } });
-    await succeed(app.project.schema(recorded({ options: null })).kit('push', '--force'));
+    await succeed(app.project.schema(recorded({ options: null })).interact(KEYS.second, 'push', '--force'));
     expect(await app.db.query('select * from stamps_histories')).toEqual([]);
   });
 

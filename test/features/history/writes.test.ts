@@ -158,6 +158,11 @@ describe.each(DIALECTS)('%s', async (dialect) => {
     expect(await other.project.check('--db')).toEqual([]);
   });
 
+  test('a key cannot be NULL', async () => {
+    const other = await historyProject(dialect, recorded().replace('id: integer()', 'id: text()'));
+    expect((await failure(other.run(insert("null, 'a'")))).message).toMatch(/null/i);
+  });
+
   const family = `${softTable('a')} ${softTable('b', { a: 'a' })}
     export const c = anyTable('c', { id: integer().primaryKey(), a: integer().references(() => a.id, { onDelete: 'set null', onUpdate: 'cascade' }) });
     export const ha = stamps.historyOf(a), hb = stamps.historyOf(b), hc = stamps.historyOf(c);`;

@@ -31,10 +31,11 @@ export async function clearForPush(query: Query, tables: TableModel[], push: Pus
     keys.find(({ tbl, col }) => tbl === table.table && col === before?.name)?.target;
   const seen = catalog.tables.filter(push.sees);
   await refuseHistoryLosses(liveHistories(query, catalog), tables, seen, push.discarded);
-  await refuseUnsafePush(query, sqlite, found, seen, (step) => [
-    ...nullHazards(sqlite, step),
-    ...(isRedefined(step) || changesConstraint(step, keyOf(step)) ? hazardsOf(step, push) : []),
-  ]);
+  await refuseUnsafePush(query, sqlite, found, seen, (step) => {
+    if (isPlainCopy(step.column, step.model)) return isRetyped(step) ? [ifRows(sqlite, step, CONVERTS_VERSIONS)] : [];
+    const isRebuilt = isRedefined(step) || changesConstraint(step, keyOf(step));
+    return [...nullHazards(sqlite, step), ...(isRebuilt ? hazardsOf(step, push) : [])];
+  });
 
   // Ours come back as the newer ones, which is the order that does the damage.
   const [danger] = (await firedTwice(query, tables)).filter(({ feedsIndex }) => feedsIndex);
@@ -51,7 +52,6 @@ export async function clearForPush(query: Query, tables: TableModel[], push: Pus
 
 function hazardsOf(step: Step, { line, libsql }: Push): Hazard[] {
   const { model, table, column, before } = step;
-  if (isPlainCopy(column, model)) return [ifRows(sqlite, step, CONVERTS_VERSIONS)];
   const values = before ? valueHazards(table.table, column, before) : [];
   if (before && libsql && isRedefined(step)) return [garbledDefault(table.table, before.name), ...values];
 
@@ -70,16 +70,17 @@ function hazardsOf(step: Step, { line, libsql }: Push): Hazard[] {
   return hazards.map((hazard) => ({ ...hazard, message: hazard.message.replace(ADOPT_OR_COPY, () => mend) }));
 }
 
+function isRetyped({ column, before }: Step): boolean {
+  return before !== undefined && before.type.toLowerCase() !== column.source.getSQLType().toLowerCase();
+}
+
 /** Whether drizzle-kit needs more than a plain `ADD COLUMN`. */
-function isRedefined({ model, column, before }: Step): boolean {
+function isRedefined(step: Step): boolean {
+  const { model, column, before } = step;
   const { source } = column;
   if (before) {
     const declared = bare(declaredDefault(model, column));
-    return (
-      before.type.toLowerCase() !== source.getSQLType().toLowerCase() ||
-      before.notNull !== source.notNull ||
-      bare(before.default) !== declared
-    );
+    return isRetyped(step) || before.notNull !== source.notNull || bare(before.default) !== declared;
   }
   const computed = is(source.default, SQL) && Boolean(declaredDefault(model, column)?.startsWith('('));
   const keyed = foreignKeysOf(model).some(({ columns }) => columns.some(({ name }) => name === source.name));

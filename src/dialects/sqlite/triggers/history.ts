@@ -79,21 +79,35 @@ function afterWrites(recorder: Recorder, others: TriggerSpec[]): TriggerSpec[] {
       purpose: 'history_on_insert',
       on: 'AFTER INSERT',
       when: [],
-      body: recordAll(recorder, [replaced(recorder), ...written(recorder, mendsOf('AFTER INSERT'), 'TRUE')]),
+      body: lines(
+        refuseNullKey(recorder),
+        recordAll(recorder, [replaced(recorder), ...written(recorder, mendsOf('AFTER INSERT'), 'TRUE')]),
+      ),
     },
     {
       purpose: 'history_on_update',
       on: 'AFTER UPDATE',
       // A REPLACE on an excluded column deletes rows too.
       when: [uniquesOf(recorder.recording.source).length === 0 && `NOT ${recorder.same('OLD', 'NEW')}`],
-      body: recordAll(recorder, [
-        replaced(recorder, `NOT (${recorder.sameKey(NEWEST, 'OLD')})`),
-        gone(recorder),
-        ...written(recorder, mendsOf('AFTER UPDATE'), moved, isEdit(recorder)),
-      ]),
+      body: lines(
+        refuseNullKey(recorder),
+        recordAll(recorder, [
+          replaced(recorder, `NOT (${recorder.sameKey(NEWEST, 'OLD')})`),
+          gone(recorder),
+          ...written(recorder, mendsOf('AFTER UPDATE'), moved, isEdit(recorder)),
+        ]),
+      ),
     },
     { purpose: 'history_on_delete', on: 'AFTER DELETE', when: [], body: recordAll(recorder, [gone(recorder)]) },
   ];
+}
+
+/** Drizzle 1.x writes no `NOT NULL` for a primary key, and SQLite implies none. */
+function refuseNullKey(recorder: Recorder): string {
+  const message = sqlite.quoteText(
+    `${recorder.recording.source.table}: history knows a row by its key, which cannot be NULL`,
+  );
+  return `SELECT RAISE(ABORT, ${message}) WHERE (${recorder.sameKey('NEW', 'NEW')}) IS NULL;`;
 }
 
 /** One statement, as an insert changes `last_insert_rowid()`, which holds our marks. */
