@@ -8,6 +8,8 @@ const PARTS: Record<string, () => Promise<void>> = {
   updates: async () => onPostgres((await import('./updates.js')).benchUpdates),
   'soft-delete': async () => onPostgres((await import('./soft-delete.js')).benchSoftDelete),
   history: async () => onPostgres((await import('./history.js')).benchHistory),
+  feed: async () => onPostgres((await import('./feed.js')).benchFeed),
+  'history-elsewhere': async () => (await import('./history-elsewhere.js')).benchHistoryElsewhere(),
   parser: async () => (await import('./parser.js')).benchParser(),
   dialects: async () => (await import('./dialects.js')).benchDialects(),
   generate: async () => (await import('./generate.js')).benchGenerate(),

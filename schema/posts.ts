@@ -1,5 +1,5 @@
 import { pgTable, primaryKey, text, uuid } from 'drizzle-orm/pg-core';
-import { auditColumns, utcTimestamp } from 'drizzle-stamps/pg';
+import { auditColumns, historyOf, utcTimestamp } from 'drizzle-stamps/pg';
 import { users } from './users.js';
 
 export const posts = pgTable('posts', {
@@ -9,7 +9,18 @@ export const posts = pgTable('posts', {
     .references(() => users.id, { onDelete: 'cascade' }),
   title: text().notNull(),
   publishAt: utcTimestamp('publish_at'),
-  ...auditColumns(),
+  ...auditColumns({ actor: true, softDelete: true }),
+});
+
+export const postsHistory = historyOf(posts);
+
+export const comments = pgTable('comments', {
+  id: uuid().primaryKey().defaultRandom(),
+  postId: uuid('post_id')
+    .notNull()
+    .references(() => posts.id, { onDelete: 'cascade' }),
+  body: text().notNull(),
+  ...auditColumns({ softDelete: true }),
 });
 
 export const bookmarks = pgTable(

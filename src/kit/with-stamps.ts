@@ -1,4 +1,4 @@
-import { NOTES, OWN_SCHEMA } from '../model/names.js';
+import { NOTES, OWN_SCHEMA } from '../model/own-names.js';
 import { shared } from '../support/shared.js';
 import { dialectName, type KitConfig, outFolder, type StampsOptions, withOptions } from './drizzle-kit/config.js';
 import { isHosted } from './drizzle-kit/host.js';

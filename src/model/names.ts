@@ -3,12 +3,6 @@ import { fingerprint } from './fingerprint.js';
 /** PostgreSQL's limit, which is the lowest. */
 const MAX_BYTES = 63;
 
-/** The schema of the tables that our triggers keep, or the start of its name. There, no API or blanket grant exposes them. */
-export const OWN_SCHEMA = 'drizzle_stamps';
-
-/** The table beside the history tables that says how far back each is whole. */
-export const NOTES = 'stamps_histories';
-
 /** A name cut to fit, between characters, as PostgreSQL cuts it. */
 export function clip(name: string, bytes: number = MAX_BYTES): string {
   const { read } = new TextEncoder().encodeInto(name, new Uint8Array(bytes));

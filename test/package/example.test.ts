@@ -31,6 +31,36 @@ test.each(['PGlite', 'DATABASE_URL'])('npm start runs on %s', async (target) => 
   expect(new Set(printed('createdAt')).size).toBe(1);
   expect(new Set(printed('updatedAt')).size).toBeGreaterThan(1);
   expect(printed('publishAt')).toEqual(Array(3).fill('2030-01-01T08:00:00.123456Z'));
+  expect(stdout).toContain("update by ada { title: { from: 'Draft', to: 'Second draft' } }");
+  expect(stdout).toContain("After a restore: [ { title: 'Draft' } ]");
+  expect(stdout).toMatch(/deleted post: \[\]\nAfter its undelete: \[ \{ body: 'Well said' \} \]/);
+  expect(stdout).toMatch(/update Draft\nupdate Draft, deleted\nupdate Draft\n$/);
+});
+
+test('the copy stays in step though its program is killed, and starts again after an erase', async () => {
+  const [project, db] = [copyOfExample(), await createDatabase()];
+  await project.migrate(db);
+  await db.query(`insert into users (email) values ('a');
+    insert into posts (author_id, title) select id, n from users, generate_series(1, 600) n;
+    update posts set title = 'edited' where title::int % 3 = 0; delete from posts where title like '1%'`);
+  const options = { cwd: project.dir, env: { ...userEnv, DATABASE_URL: db.url } };
+  const copy = (more) =>
+    run(process.execPath, ['--import', 'jiti/register', 'examples/keep-copy.ts', '--once'], { ...options, ...more });
+  const differences = () =>
+    db.query(
+      'select id from posts full join post_copies using (id, title) where (posts.id, post_copies.id) is not null is false',
+    );
+
+  const killed = await copy({
+    onStart: (child) => child.stdout.once('data', () => setTimeout(() => child.kill('SIGKILL'), 30)),
+  });
+  expect([killed.signal, (await differences()).length > 0]).toEqual(['SIGKILL', true]);
+  await succeed(copy());
+  expect(await differences()).toEqual([]);
+
+  await db.query("delete from posts where title = '2'; delete from posts_history where title = '2'");
+  expect((await succeed(copy())).stdout).toContain('start again without a cursor');
+  expect(await differences()).toEqual([]);
 });
 
 test('the legacy import keeps original stamps, and says what it guessed and refused', async () => {

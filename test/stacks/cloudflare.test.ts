@@ -3,11 +3,26 @@ import { join } from 'node:path';
 import { eq, sql } from 'drizzle-orm';
 import { drizzle } from 'drizzle-orm/d1';
 import { migrate } from 'drizzle-orm/d1/migrator';
-import { live, purge, softDelete, touch, undelete, withActor, withoutStamps } from 'drizzle-stamps/sqlite';
+import {
+  asOf,
+  changesSince,
+  eraseHistory,
+  live,
+  pruneHistory,
+  purge,
+  restoreVersion,
+  softDelete,
+  touch,
+  undelete,
+  versionsOf,
+  withActor,
+  withoutStamps,
+} from 'drizzle-stamps/sqlite';
 import { build } from 'esbuild';
 import { Miniflare } from 'miniflare';
 import { describe, expect, test, vi } from 'vitest';
 import { afterFile, failure } from '../support/database.js';
+import { moment, recorded } from '../support/history.js';
 import { line, Project, run, succeed, userEnv } from '../support/project.js';
 import { softTable } from '../support/soft-delete.js';
 import { has, modules } from './support.js';
@@ -66,7 +81,7 @@ const cloudflare = new Miniflare({
   script: outputFiles[0].text,
   compatibilityDate: '2025-01-01',
   durableObjects: { STORE: { className: 'Store', useSQLite: true } },
-  d1Databases: ['DB', 'WIDE', 'SOFT'],
+  d1Databases: ['DB', 'WIDE', 'SOFT', 'HISTORY'],
 });
 afterFile(() => cloudflare.dispose());
 const ask = async (path) => (await cloudflare.dispatchFetch(`http://localhost/${path}`)).text();
@@ -209,4 +224,33 @@ test.runIf(has(node22))('wrangler applies the migrations to D1', async () => {
   expect(JSON.parse((await d1('execute', 'db', '--json', '--command', script)).stdout).at(-1).results).toEqual([
     { version: 3 },
   ]);
+});
+
+test('history and its feed on D1, with as many columns as it allows', async () => {
+  const columns = Array.from({ length: 83 }, (_, index) => `c${index}: integer()${index < 6 ? '.unique()' : ''}`);
+  const schema = (options) =>
+    recorded({ columns: `title: text(), ${columns}`, stamps: 'actor: true, version: true, softDelete: true', options });
+  const wide = new Project(schema(null), { dialect: 'sqlite' });
+  await wide.generate();
+  await (await migrated('HISTORY', wide)).run(sql`insert into posts (id, title, c0) values (1, 'a', 1)`);
+  await wide.schema(schema('')).generate();
+  const db = await migrated('HISTORY', wide);
+  const { posts, history } = await wide.tables();
+
+  const then = await moment();
+  await withActor(db, 'ada', [db.update(posts).set({ title: 'b' })]);
+  await db.run(sql`replace into posts (id, c0) values (2, 1)`);
+  await db.delete(posts);
+  const versions = await versionsOf(db, history, { id: 1 });
+  await restoreVersion(db, history, versions[0].historyId, { actor: 'eve' });
+  const { changes, cursor } = await changesSince(db, history);
+  expect(changes.map(({ operation, by, row }) => `${operation} ${row.id} ${row.title} ${by}`)).toEqual([
+    ...['baseline 1 a null', 'update 1 b ada', 'delete 1 b null'],
+    ...['insert 2 null null', 'delete 2 null null', 'insert 1 a eve'],
+  ]);
+  expect(await db.select().from(await asOf(db, history, then))).toMatchObject([{ title: 'a' }]);
+  expect(await eraseHistory(db, history, { id: 2 })).toBe(2);
+  expect(await pruneHistory(db, history, { before: await moment() })).toBe(3);
+  expect(await changesSince(db, history, cursor)).toMatchObject({ changes: [] });
+  expect(await driftOverHttp(db, wide)).toEqual([]);
 });

@@ -1,8 +1,8 @@
 // The SQL of recording that every dialect shares.
 import { indent, lines } from '../../model/code.js';
 import type { Engine } from '../../model/engine.js';
-import { NOTES } from '../../model/names.js';
 import type { DbObject } from '../../model/objects.js';
+import { NOTES } from '../../model/own-names.js';
 import { qualify } from '../../model/syntax.js';
 import type { ColumnModel } from '../../model/table.js';
 import type { Recording } from './recording.js';

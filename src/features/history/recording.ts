@@ -1,7 +1,7 @@
 // A table with history, as the kit sees it.
 import { getTableName } from 'drizzle-orm';
 import { toCamelCase, toSnakeCase } from 'drizzle-orm/casing';
-import { NOTES } from '../../model/names.js';
+import { NOTES } from '../../model/own-names.js';
 import { invalidDeclaration, type TableRef, tableKey, tableLabel } from '../../model/place.js';
 import { type ColumnModel, declarationsOf, placeOf, type TableModel } from '../../model/table.js';
 import { type HistorySettings, historySettings, isStamp } from './settings.js';

@@ -1,7 +1,7 @@
 // A history table, as the helpers see it.
 import { aliasedTable, type Column, getTableColumns, getTableName, is, SQL, sql, Table } from 'drizzle-orm';
 import { columnName, type Reader, rendererOf, type Select, tableAs } from '../../model/drizzle-internals.js';
-import { NOTES } from '../../model/names.js';
+import { NOTES } from '../../model/own-names.js';
 import { tableLabel } from '../../model/place.js';
 import { type ColumnModel, placeOf, readTable, type TableModel } from '../../model/table.js';
 import { locate, StampsError, type StampsErrorCode, show, typeTag } from '../../support/errors.js';

@@ -129,7 +129,7 @@ describe.each(DIALECTS)('%s', (dialect) => {
       columns: 'title: text().notNull()',
       extra: "core.primaryKey({ name: 'pk', columns: [t.id, t.title] })",
     }).replace('.primaryKey(),', '.notNull(),');
-    await app.generateRefuses(next, /posts_history: its versions are known by \(id\)/);
+    await app.generateRefuses(next, /posts_history: its versions are known by \(id\)/, KEYS.first);
     await app.pushRefuses(next, /its versions are known by \(id\)/);
   });
 

@@ -3,7 +3,7 @@ import { Recorder } from '../../../features/history/recorder.js';
 import { isHistory, type Recording, recordingsIn } from '../../../features/history/recording.js';
 import type { Drift } from '../../../model/drift.js';
 import { isTable } from '../../../model/inventory.js';
-import { NOTES } from '../../../model/names.js';
+import { NOTES } from '../../../model/own-names.js';
 import { qualify } from '../../../model/syntax.js';
 import type { TableModel } from '../../../model/table.js';
 import type { LiveTable } from '../push-guard.js';

@@ -6,8 +6,8 @@ import { nameBefore, placeAfter, type SchemaChange, withoutRebuilds } from '../.
 import type { Draft, Edits, Mend } from '../../../model/draft.js';
 import { columnLabel, unsafeMigration } from '../../../model/hazard.js';
 import { isTable } from '../../../model/inventory.js';
-import { NOTES } from '../../../model/names.js';
 import type { PlacedObject } from '../../../model/objects.js';
+import { NOTES } from '../../../model/own-names.js';
 import { type TableRef, tableKey, tableLabel } from '../../../model/place.js';
 import { qualify } from '../../../model/syntax.js';
 import type { TableModel } from '../../../model/table.js';

@@ -2,8 +2,8 @@
 import { LIVE, NEWEST, Recorder, type Spelling } from '../../../features/history/recorder.js';
 import { type Recording, recordingOf } from '../../../features/history/recording.js';
 import { ifThen, indent, lines } from '../../../model/code.js';
-import { NOTES } from '../../../model/names.js';
 import type { DbObject } from '../../../model/objects.js';
+import { NOTES } from '../../../model/own-names.js';
 import { invalidDeclaration, tableLabel } from '../../../model/place.js';
 import { qualify } from '../../../model/syntax.js';
 import { columnOf, placeOf, type TableModel } from '../../../model/table.js';

@@ -1,6 +1,6 @@
 import { type Recording, recordingsIn } from '../../../features/history/recording.js';
 import type { Drift, Query } from '../../../model/drift.js';
-import { NOTES } from '../../../model/names.js';
+import { NOTES } from '../../../model/own-names.js';
 import type { TableModel } from '../../../model/table.js';
 import { unfit } from '../../common/history/drift.js';
 import type { LiveHistories } from '../../common/history/live.js';

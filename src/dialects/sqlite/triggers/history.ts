@@ -13,8 +13,8 @@ import {
 import { type Recording, recordingOf } from '../../../features/history/recording.js';
 import { historySettings } from '../../../features/history/settings.js';
 import { indent, type Line, lines } from '../../../model/code.js';
-import { NOTES } from '../../../model/names.js';
 import type { DbObject } from '../../../model/objects.js';
+import { NOTES } from '../../../model/own-names.js';
 import { invalidDeclaration } from '../../../model/place.js';
 import { renderSql } from '../../../model/render.js';
 import type { TableModel } from '../../../model/table.js';

@@ -1,7 +1,7 @@
 // Where counters remember the highest number of each group. The shapes are stored: see docs/architecture.md.
 import type { Counter } from '../../../../features/counter.js';
 import { ifThen, indent, type Line, lines } from '../../../../model/code.js';
-import { OWN_SCHEMA } from '../../../../model/names.js';
+import { OWN_SCHEMA } from '../../../../model/own-names.js';
 import type { TableRef } from '../../../../model/place.js';
 import { quoteName, quoteTable, quoteText } from '../../helpers/quote.js';
 import { doBlock } from '../plpgsql.js';

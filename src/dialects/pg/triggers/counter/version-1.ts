@@ -1,6 +1,6 @@
 // Version 1 kept counts by a counter's name alone. Only its trigger tells which columns they belong to.
 import { ifThen, lines } from '../../../../model/code.js';
-import { OWN_SCHEMA } from '../../../../model/names.js';
+import { OWN_SCHEMA } from '../../../../model/own-names.js';
 import { doBlock } from '../plpgsql.js';
 import { createCountedColumns, STORE } from './store.js';
 

@@ -1,7 +1,7 @@
 // The notes say since when each history is whole, and what was removed from it. The shape is stored: see docs/architecture.md.
 import type { Recorder } from '../../../../features/history/recorder.js';
 import { ifThen, lines } from '../../../../model/code.js';
-import { NOTES } from '../../../../model/names.js';
+import { NOTES } from '../../../../model/own-names.js';
 import { REMEMBERED } from '../../helpers/feed/position.js';
 import { quoteCode, quoteIn, quoteText } from '../../helpers/quote.js';
 import type { TriggerSpec } from '../object.js';
