@@ -1,3 +1,4 @@
+import { sql } from 'drizzle-orm';
 import { messageOf, StampsError, typeTag } from '../support/errors.js';
 
 /**
@@ -46,4 +47,9 @@ export function explain(owner: string, error: unknown): never {
   if (error instanceof StampsError) throw error;
   const cause = error instanceof Error && error.cause ? error.cause : error;
   throw new StampsError('DATABASE_ERROR', `${owner} failed: ${messageOf(cause)}`, { cause });
+}
+
+/** What a write returns so that its rows can be counted on any driver. */
+export function ones(): object {
+  return { one: sql`1` };
 }

@@ -4,7 +4,7 @@ import type { Statement } from '../sql/statements.js';
 import { nameBefore, type SchemaChange } from './changes.js';
 import { ADOPT_OR_COPY, columnLabel, type StoredColumn, unsafeMigration } from './hazard.js';
 import type { Item } from './inventory.js';
-import { clip } from './names.js';
+import { isStoredAs } from './names.js';
 import type { PlacedObject } from './objects.js';
 import type { TableRef } from './place.js';
 import type { ColumnModel, TableModel } from './table.js';
@@ -68,9 +68,9 @@ export function alterations(
     if (change.type !== type || !('column' in change)) return [];
     const name = change.type === 'renameColumn' ? change.to : change.column;
     const table = draft.tables.find(
-      (one) => isNamed(one.schema, change.table.schema) && isNamed(one.table, change.table.table),
+      (one) => isStoredAs(change.table.schema, one.schema) && isStoredAs(change.table.table, one.table),
     );
-    const column = table?.columns.find((one) => isNamed(one.name, name) && isWanted(one, table));
+    const column = table?.columns.find((one) => isStoredAs(name, one.name) && isWanted(one, table));
     if (!table || !column) return [];
     const [formerTable, formerName] = nameBefore(draft.changes.slice(0, index), change);
     const stored = draft.snapshots.before(formerTable, formerName);
@@ -97,9 +97,4 @@ export function refuseDependents(place: string, dependents: Item[]): void {
 /** Refuses a change between two types whose values the database does not convert rightly. */
 export function refuseConversion(place: string, from: string, to: string): never {
   throw unsafeMigration(place, `the database would not convert its ${from} values to ${to} rightly. ${ADOPT_OR_COPY}`);
-}
-
-/** PostgreSQL's statements are read as the server cuts their names. */
-function isNamed(declared: string | undefined, written: string | undefined): boolean {
-  return declared === written || (declared !== undefined && declared.length > 15 && clip(declared) === written);
 }

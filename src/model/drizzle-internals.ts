@@ -1,5 +1,5 @@
-// Every reach into the parts of Drizzle that its types hide.
-import { type Column, type SQL, sql, type Table } from 'drizzle-orm';
+// The reaches into the parts of Drizzle's columns and tables that its types hide.
+import { type Column, type SQL, Subquery, sql, type Table } from 'drizzle-orm';
 
 /** The settings that a builder collects and hands on, as the same object, to its column. */
 export interface ColumnConfig {
@@ -94,21 +94,6 @@ export interface SqlRenderer {
   sqlToQuery(sql: SQL): { sql: string; params: unknown[] };
 }
 
-/** A Drizzle database or transaction, on any driver. */
-export interface Executor {
-  execute(query: SQL): PromiseLike<unknown>;
-}
-
-/** The rows of what `execute` gave. Some drivers return them bare, and others in a result object. */
-export function rowsOf(result: unknown): Record<string, unknown>[] {
-  return Array.isArray(result) ? result : (result as { rows: Record<string, unknown>[] }).rows;
-}
-
-/** The dialect object of a Drizzle database, which carries its `casing`. */
-export function rendererOf(db: object): SqlRenderer {
-  return (db as { dialect: SqlRenderer }).dialect;
-}
-
 /** SQL as text, with values written by `literal`. Drizzle's own inlining garbles a `Date` and escapes too little. */
 export function renderInline(code: SQL, renderer: SqlRenderer, literal: (value: unknown) => string): string {
   const marking: SqlRenderer = Object.create(renderer, { escapeParam: { value: () => '\0' } });
@@ -180,16 +165,6 @@ export function originalName(table: Table): string {
   return Reflect.get(table, Symbol.for('drizzle:OriginalName'));
 }
 
-/** Drizzle's name for the session class of a database or a transaction, such as `LibSQLSession`. It survives minifying. */
-export function driverOf(db: object): string {
-  return Reflect.get(Reflect.get(db, 'session')?.constructor ?? {}, Symbol.for('drizzle:entityKind')) ?? '';
-}
-
-/** Whether a database's driver answers at once. */
-export function isSynchronous(db: object): boolean {
-  return Reflect.get(db, 'resultKind') === 'sync';
-}
-
 /** What a column's values are like, beyond its SQL type. */
 export interface ValueTraits {
   /** The column of one item. For a column that is no array, the column itself. */
@@ -223,30 +198,8 @@ export function valueTraits(column: Column): ValueTraits {
   };
 }
 
-/** Drizzle's query builders for writes, for which its dialects and lines have no type in common. */
-export interface Writer {
-  insert(table: Table): { values(row: object): Write };
-  update(table: Table): { set(values: object): { where(condition: SQL): Write } };
-  delete(table: Table): { where(condition: SQL): Write };
-}
-
-/** The same for selects. */
-export interface Reader {
-  select<Row>(fields?: object): { from(table: Table | SQL): Select<Row> };
-}
-
-/** A select that has not run yet. */
-export interface Select<Row> extends PromiseLike<Row[]> {
-  /** Only Drizzle 0.x has it. */
-  $withCache?(config: false): Select<Row>;
-  where(condition: SQL): Select<Row>;
-  orderBy(order: SQL): Select<Row>;
-  limit(rows: number): Select<Row>;
-}
-
-/** A write that has not run yet. */
-export interface Write extends PromiseLike<unknown> {
-  returning(fields: object): Write;
-  limit(rows: number): Write;
-  all(): unknown[];
+/** A subquery that has its columns as properties, and tells Drizzle's cache which table it reads. */
+export function subqueryOf(table: Table, select: SQL, alias: string, columns: Record<string, unknown>): Subquery {
+  const used = [schemaOf(table), originalName(table)].filter(Boolean).join('.');
+  return Object.assign(new Subquery(select, columns, alias, false, [used]), columns);
 }

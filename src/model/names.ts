@@ -14,3 +14,9 @@ export function objectName(...parts: string[]): string {
   const suffix = `_${fingerprint(parts)}`;
   return clip(`stamps_${parts.join('_')}`, MAX_BYTES - suffix.length) + suffix;
 }
+
+/** Whether a name that a database or a statement has is a declared one, which PostgreSQL may have cut. */
+export function isStoredAs(found: string | undefined, declared: string | undefined): boolean {
+  // 63 bytes hold at least 15 characters.
+  return found === declared || (declared !== undefined && declared.length > 15 && found === clip(declared));
+}

@@ -43,6 +43,3 @@ export function objectKey({ kind, schema, table, name }: ObjectId): string {
 export function placed(id: ObjectId): PlacedObject {
   return { id, table: { schema: id.schema, table: id.table }, home: id.schema, stale: false };
 }
-
-/** What stands in the block that ends a history, or pauses it. Its table is drizzle-kit's, and its triggers have their own. */
-export const NOTHING_TO_DROP = 'SELECT 1;';

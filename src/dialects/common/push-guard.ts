@@ -2,7 +2,7 @@
 import { isHistory } from '../../features/history/recording.js';
 import type { Query } from '../../model/drift.js';
 import { ADOPT, columnLabel, type Hazard, holdsNull, type StoredColumn } from '../../model/hazard.js';
-import { clip } from '../../model/names.js';
+import { isStoredAs } from '../../model/names.js';
 import type { TableRef } from '../../model/place.js';
 import { qualify, type Syntax } from '../../model/syntax.js';
 import type { ColumnModel, TableModel } from '../../model/table.js';
@@ -109,5 +109,5 @@ function resembles(table: LiveTable, { columns }: TableModel): boolean {
 }
 
 function isNamed(live: StoredColumn, { name }: ColumnModel): boolean {
-  return live.name === name || live.name === clip(name);
+  return isStoredAs(live.name, name);
 }

@@ -2,7 +2,7 @@
 import { is, SQL } from 'drizzle-orm';
 import type { Drift, Query } from '../../model/drift.js';
 import type { StoredColumn } from '../../model/hazard.js';
-import { clip } from '../../model/names.js';
+import { isStoredAs } from '../../model/names.js';
 import type { InstantSettings, Storage } from '../../model/settings.js';
 import { qualify, type Syntax } from '../../model/syntax.js';
 import type { ColumnModel, TableModel } from '../../model/table.js';
@@ -30,7 +30,7 @@ export async function stampDrift(query: Query, tables: TableModel[], rules: Stam
   const drift: Drift[] = [];
   for (const table of tables) {
     for (const column of table.columns.filter(({ instant, adopted }) => instant ?? adopted)) {
-      const live = rules.columnsOf(table)?.find(({ name }) => name === column.name || name === clip(column.name));
+      const live = rules.columnsOf(table)?.find(({ name }) => isStoredAs(name, column.name));
       if (!live) continue;
       const about = { table, name: column.name, fix: [] };
       const declared = column.source.getSQLType();

@@ -1,4 +1,4 @@
-// The types that both entries export. Some are here only so that users' declaration files can name them.
+// The types that all three entries export. Some are here only so that users' declaration files can name them.
 export type { AdoptOptions } from '../../features/audit/adopt.js';
 export type { CustomConfig, DeletionParam, Filled, MaintainedParam, ParamFor } from '../../features/audit/types.js';
 export type { ZonedOptions } from '../../features/columns/zoned.js';
@@ -13,4 +13,3 @@ export type { PurgeOptions } from '../../features/soft-delete/purge.js';
 export type { SoftDeletable, WithSoftDelete } from '../../features/soft-delete/types.js';
 export type { ActorOptions, SoftDeleteOptions } from '../../model/settings.js';
 export type { Temporal } from '../../time/temporal.js';
-export type { AuditColumnsOf, AuditedTableFnOf } from './helpers.js';

@@ -1,6 +1,5 @@
 import { MySqlDialect } from 'drizzle-orm/mysql-core';
 import type { Dialect } from '../../model/dialect.js';
-import { NOTHING_TO_DROP } from '../../model/objects.js';
 import { dropTextTrigger } from '../common/triggers.js';
 import { clearForPush } from './catalog/before-push.js';
 import { findDrift } from './catalog/drift.js';
@@ -17,7 +16,7 @@ export const dialect: Dialect = {
   renderer: (casing) => new MySqlDialect({ casing }),
   wantedObjects,
   quoteName: mysql.quoteName,
-  dropStatements: ({ id }) => [id.kind === 'history' ? NOTHING_TO_DROP : dropTextTrigger(mysql, id)],
+  dropStatements: ({ id }) => [dropTextTrigger(mysql, id)],
   script,
   ...migrations,
   transact,

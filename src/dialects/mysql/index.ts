@@ -1,4 +1,5 @@
 export { isLive } from '../../features/soft-delete/live.js';
+export type { AuditColumnsOf, AuditedTableFnOf } from '../common/helpers.js';
 export type * from '../common/types.js';
 export type * from './helpers/builder-types.js';
 export {

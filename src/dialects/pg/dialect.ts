@@ -1,6 +1,5 @@
 import { PgDialect } from 'drizzle-orm/pg-core';
 import type { Dialect } from '../../model/dialect.js';
-import { NOTHING_TO_DROP } from '../../model/objects.js';
 import { clearForPush } from './catalog/before-push.js';
 import { findDrift } from './catalog/drift.js';
 import { transact } from './catalog/transact.js';
@@ -17,10 +16,7 @@ export const dialect: Dialect = {
   renderer: (casing) => new PgDialect({ casing }),
   wantedObjects,
   quoteName: pg.quoteName,
-  dropStatements: (object) => {
-    if (object.id.kind === 'history') return [NOTHING_TO_DROP];
-    return object.id.kind === 'comment' ? dropComment(object) : dropTrigger(object);
-  },
+  dropStatements: (object) => (object.id.kind === 'comment' ? dropComment(object) : dropTrigger(object)),
   script: (statements) => statements.join('\n\n'),
   ...migrations,
   transact,

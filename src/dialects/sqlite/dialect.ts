@@ -1,5 +1,4 @@
 import type { Dialect } from '../../model/dialect.js';
-import { NOTHING_TO_DROP } from '../../model/objects.js';
 import { dropTextTrigger } from '../common/triggers.js';
 import { clearForPush } from './catalog/before-push.js';
 import { findDrift } from './catalog/drift.js';
@@ -16,10 +15,7 @@ export const dialect: Dialect = {
   renderer: createRenderer,
   wantedObjects,
   quoteName: sqlite.quoteName,
-  dropStatements: ({ id }) => {
-    if (id.kind === 'history') return [NOTHING_TO_DROP];
-    return [id.kind === 'table' ? dropOwnTable(id) : dropTextTrigger(sqlite, id)];
-  },
+  dropStatements: ({ id }) => [id.kind === 'table' ? dropOwnTable(id) : dropTextTrigger(sqlite, id)],
   script: (statements) => statements.join('\n\n'),
   ...migrations,
   transact,

@@ -1,6 +1,7 @@
 export type { ChangesSince } from '../../features/feed/helper.js';
 export type * from '../../features/feed/types.js';
 export { isLive } from '../../features/soft-delete/live.js';
+export type { AuditColumnsOf, AuditedTableFnOf } from '../common/helpers.js';
 export type * from '../common/types.js';
 export type * from './helpers/builder-types.js';
 export { changesSince } from './helpers/feed.js';

@@ -1,9 +1,9 @@
 import { checkOptions, positive } from '../../support/options.js';
 import type { HistoryEngine } from '../history/engine.js';
 import { helper } from '../history/helpers.js';
-import type { Awaitable, Steps } from '../history/steps.js';
 import type { History } from '../history/table.js';
 import type { ActorOf, AnyHistory, RowOf } from '../history/types.js';
+import type { Outcome, Steps } from '../steps.js';
 import type { FeedOptions, FeedPage } from './types.js';
 
 /** A page before it has its table's types. */
@@ -15,7 +15,7 @@ export type ChangesSince<Database> = <Db extends Database, H extends AnyHistory>
   history: H,
   cursor?: string | null,
   options?: FeedOptions,
-) => Awaitable<Db, FeedPage<RowOf<H>, ActorOf<H>>>;
+) => Outcome<Db, FeedPage<RowOf<H>, ActorOf<H>>>;
 
 /** Makes a dialect's `changesSince()`. */
 export function feedHelper<Database extends object>(

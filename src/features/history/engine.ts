@@ -1,10 +1,10 @@
 import type { Column, SQL, Table } from 'drizzle-orm';
-import type { Write } from '../../model/drizzle-internals.js';
+import type { Write } from '../../model/drizzle-database.js';
 import type { Engine } from '../../model/engine.js';
 import type { Rule } from '../../support/options.js';
 import type { Counted } from '../counted.js';
 import type { Actor } from '../session.js';
-import type { Steps } from './steps.js';
+import type { Steps } from '../steps.js';
 
 /** What only history asks of a database. It is apart so that other applications do not bundle it. */
 export interface HistoryEngine extends Engine {

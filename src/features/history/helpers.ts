@@ -2,13 +2,13 @@
 import type { Table } from 'drizzle-orm';
 import type { Temporal } from '../../time/temporal.js';
 import type { Exactly } from '../audit/types.js';
+import { type Outcome, run, type Steps } from '../steps.js';
 import { declareHistory } from './declare.js';
 import type { HistoryEngine } from './engine.js';
 import { listVersions, rowsAsOf } from './read.js';
 import { erase, prune } from './remove.js';
 import { restore } from './restore.js';
 import type { Operation } from './settings.js';
-import { type Awaitable, run, type Steps } from './steps.js';
 import { History } from './table.js';
 import type * as T from './types.js';
 
@@ -98,34 +98,34 @@ export interface HistoryHelpers<Types extends HistoryTypes> {
     history: H,
     time: T.Time,
     options?: T.AsOfOptions<Alias>,
-  ): Awaitable<Db, With<Types, 'subquery', Alias, H['_']['recorded']['columns']>>;
+  ): Outcome<Db, With<Types, 'subquery', Alias, H['_']['recorded']['columns']>>;
   /** The versions of the row with this primary key, oldest first, each with what it changed. */
   versionsOf<Db extends Types['database'], H extends T.AnyHistory>(
     db: Db,
     history: H,
     key: T.KeyOf<H>,
     options?: T.PageOptions,
-  ): Awaitable<Db, T.Version<T.RowOf<H>, T.ActorOf<H>>[]>;
+  ): Outcome<Db, T.Version<T.RowOf<H>, T.ActorOf<H>>[]>;
   /** Writes a version's values back, as a new, stamped write. A deleted row comes back. Excluded and erased columns are left alone. */
   restoreVersion<Db extends Types['database']>(
     db: Db,
     history: T.AnyHistory,
     historyId: number,
     options?: T.RestoreOptions,
-  ): Awaitable<Db, void>;
+  ): Outcome<Db, void>;
   /** Deletes the versions that no time from `before` on needs, in batches, and gives their number. */
   pruneHistory<Db extends Types['database']>(
     db: Db,
     history: T.AnyHistory,
     options: T.PruneOptions,
-  ): Awaitable<Db, number>;
+  ): Outcome<Db, number>;
   /** Deletes all versions of a row, or blanks some of their columns, and gives their number. The live row is not changed. */
   eraseHistory<Db extends Types['database'], H extends T.AnyHistory>(
     db: Db,
     history: H,
     key: T.KeyOf<H>,
     options?: T.EraseOptions<keyof H['_']['columns'] & string>,
-  ): Awaitable<Db, number>;
+  ): Outcome<Db, number>;
 }
 
 /** Makes a dialect's helpers. */

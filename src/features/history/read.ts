@@ -1,11 +1,10 @@
-import { type SQL, Subquery, sql } from 'drizzle-orm';
-import { tableLabel } from '../../model/place.js';
-import { placeOf } from '../../model/table.js';
+import { type SQL, type Subquery, sql } from 'drizzle-orm';
+import { subqueryOf } from '../../model/drizzle-internals.js';
 import { checkOptions, positive, someText } from '../../support/options.js';
 import { Temporal } from '../../time/temporal.js';
+import { type Steps, step } from '../steps.js';
 import { isSameValue } from './same-value.js';
 import { isStamp } from './settings.js';
-import { type Steps, step } from './steps.js';
 import { all, type History, type StoredVersion } from './table.js';
 import type { AsOfOptions, Change, PageOptions, Version } from './types.js';
 
@@ -39,9 +38,7 @@ export function* rowsAsOf(history: History, given: unknown, options: AsOfOptions
     sql`not exists (select 1 from ${laterOnes} where ${history.sameRow(later, version)} and ${later.historyId} > ${version.historyId} and ${later.historyAt} <= ${time})`,
   ]);
   const columns = Object.fromEntries(history.recorded.map(({ key }) => [key, version[key]]));
-  const used = [tableLabel(placeOf(history.table))];
-  const select = sql`select * from ${versions} where ${where}`;
-  return Object.assign(new Subquery(select, columns, alias, false, used), columns);
+  return subqueryOf(history.table, sql`select * from ${versions} where ${where}`, alias, columns);
 }
 
 /** `versionsOf()`, for any dialect. */

@@ -1,10 +1,11 @@
 // Pruning and erasing. Each batch is one statement, and locks only versions, which no writer touches.
 import { type SQL, sql } from 'drizzle-orm';
-import { columnName, rendererOf, type Write, type Writer } from '../../model/drizzle-internals.js';
+import { rendererOf, type Write, type Writer } from '../../model/drizzle-database.js';
+import { columnName } from '../../model/drizzle-internals.js';
 import { show } from '../../support/errors.js';
 import { checkOptions, listOf, positive, someText } from '../../support/options.js';
+import { type Steps, step } from '../steps.js';
 import { erasedMark, OWN_COLUMNS } from './settings.js';
-import { type Steps, step } from './steps.js';
 import { all, type History } from './table.js';
 import type { EraseOptions, PruneOptions } from './types.js';
 

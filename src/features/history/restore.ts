@@ -1,12 +1,13 @@
 // The values go from table to table inside the database. On the way through JavaScript they could lose digits.
 import { type SQL, sql } from 'drizzle-orm';
-import type { Write, Writer } from '../../model/drizzle-internals.js';
+import type { Write, Writer } from '../../model/drizzle-database.js';
 import type { ColumnModel } from '../../model/table.js';
 import { show } from '../../support/errors.js';
 import { checkOptions, positive } from '../../support/options.js';
-import { actorText, batcherOf } from '../session.js';
+import { batcherOf } from '../batch.js';
+import { actorText } from '../session.js';
+import { run, type Steps, step } from '../steps.js';
 import { isStamp } from './settings.js';
-import { run, type Steps, step } from './steps.js';
 import { all, type History, type StoredVersion } from './table.js';
 import type { RestoreOptions } from './types.js';
 

@@ -1,6 +1,7 @@
 // A history table, as the helpers see it.
 import { aliasedTable, type Column, getTableColumns, getTableName, is, SQL, sql, Table } from 'drizzle-orm';
-import { columnName, type Reader, rendererOf, type Select, tableAs } from '../../model/drizzle-internals.js';
+import { primaryOf, type Reader, rendererOf, type Select } from '../../model/drizzle-database.js';
+import { columnName, tableAs } from '../../model/drizzle-internals.js';
 import { NOTES } from '../../model/own-names.js';
 import { tableLabel } from '../../model/place.js';
 import { type ColumnModel, placeOf, readTable, type TableModel } from '../../model/table.js';
@@ -8,11 +9,10 @@ import { locate, StampsError, type StampsErrorCode, show, typeTag } from '../../
 import { toEpochNanoseconds } from '../../time/exact-time.js';
 import { Temporal } from '../../time/temporal.js';
 import { instantColumn } from '../columns/factories.js';
-import { primaryOf } from '../session.js';
+import { type Steps, step } from '../steps.js';
 import { INSTANT, tableBeside } from './declare.js';
 import type { HistoryEngine } from './engine.js';
 import { erasedMark, historySettings, type Operation, type OWN_COLUMNS } from './settings.js';
-import { type Steps, step } from './steps.js';
 
 /** A history table's columns, by key. */
 export type HistoryColumns = Record<keyof typeof OWN_COLUMNS, Column> & Record<string, Column>;

@@ -1,6 +1,6 @@
 // What tells live rows from deleted ones in queries and indexes.
-import { aliasedTable, Column, getTableColumns, getTableName, is, SQL, Subquery, sql, Table } from 'drizzle-orm';
-import { originalName, schemaOf, tableAs, tableOf } from '../../model/drizzle-internals.js';
+import { aliasedTable, Column, getTableColumns, getTableName, is, SQL, sql, Table } from 'drizzle-orm';
+import { schemaOf, subqueryOf, tableAs, tableOf } from '../../model/drizzle-internals.js';
 import { StampsError } from '../../support/errors.js';
 import { softTable } from './table.js';
 import type { SoftDeletable } from './types.js';
@@ -31,9 +31,7 @@ export function liveRows<Rows>(table: Table): Rows {
   // Under an alias, a column is written without its schema.
   const rows = schema === undefined ? table : aliasedTable(table, name);
   const select = sql`select * from ${tableAs(table, name)} where ${liveCondition('live()', rows)}`;
-  const used = [[schema, originalName(table)].filter(Boolean).join('.')];
-  const columns = Object.fromEntries(Object.entries(getTableColumns(rows)));
-  return Object.assign(new Subquery(select, columns, name, false, used), columns) as Rows;
+  return subqueryOf(table, select, name, Object.fromEntries(Object.entries(getTableColumns(rows)))) as Rows;
 }
 
 /** The `WHERE` of a `uniqueLive()` index. It is worked out when it is written, by which time `adoptStamps()` has run. */

@@ -1,7 +1,7 @@
 import { type SQL, sql, type Table } from 'drizzle-orm';
-import type { Write, Writer } from '../../model/drizzle-internals.js';
+import type { Write, Writer } from '../../model/drizzle-database.js';
 import type { Engine } from '../../model/engine.js';
-import { requireCondition } from '../session.js';
+import { requireCondition } from '../touch.js';
 import { deletionTime, softTable } from './table.js';
 
 /** The helpers that change whether rows are deleted. */
@@ -15,9 +15,4 @@ export function markStatement(engine: Engine, owner: Marker, db: object, table: 
     .update(table)
     .set({ [model.audit.deletedAt.key]: sql.raw(value) })
     .where(sql`(${requireCondition(model, owner, where)}) and ${deletedAt} is ${sql.raw(state)}`);
-}
-
-/** What a write returns so that its rows can be counted on any driver. */
-export function ones(): object {
-  return { one: sql`1` };
 }

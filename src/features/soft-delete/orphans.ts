@@ -1,7 +1,7 @@
 import type { Drift, Query } from '../../model/drift.js';
 import type { ForeignKey } from '../../model/drizzle-internals.js';
 import type { Engine } from '../../model/engine.js';
-import { clip } from '../../model/names.js';
+import { isStoredAs } from '../../model/names.js';
 import { tableLabel } from '../../model/place.js';
 import type { ColumnModel, TableModel } from '../../model/table.js';
 import { type Link, Links } from './links.js';
@@ -21,9 +21,7 @@ export async function liveOrphans(
     const { columns = [], readable = true } = findTable(table) ?? {};
     return (
       readable &&
-      [table.audit.deletedAt, ...keys].every(({ name }) =>
-        columns.some((live) => live.name === name || live.name === clip(name)),
-      )
+      [table.audit.deletedAt, ...keys].every(({ name }) => columns.some((live) => isStoredAs(live.name, name)))
     );
   };
   const rules = new Rules(engine, links);

@@ -1,5 +1,5 @@
 import { is, SQL, sql, type Table } from 'drizzle-orm';
-import type { Write } from '../../model/drizzle-internals.js';
+import type { Write } from '../../model/drizzle-database.js';
 import { tableLabel } from '../../model/place.js';
 import type { InstantSettings } from '../../model/settings.js';
 import { locate, StampsError } from '../../support/errors.js';
@@ -7,8 +7,8 @@ import { checkOptions, flag, positive, type Rules } from '../../support/options.
 import { toEpochNanoseconds } from '../../time/exact-time.js';
 import { writeInstant } from '../../time/sql-text.js';
 import type { Temporal } from '../../time/temporal.js';
-import { explain } from '../counted.js';
-import { batcherOf, type Work } from '../session.js';
+import { batcherOf, type Work } from '../batch.js';
+import { run, type Steps, step } from '../steps.js';
 import { softTable } from './table.js';
 
 /** The options of `purge()`. It needs `before`, `where` or both. */
@@ -41,8 +41,28 @@ const RULES: Rules<Limits> = {
   batchSize: positive,
 };
 
+/** `purge()`, for any dialect. `batch` deletes some rows, and gives their number. */
+export function purgeRows<Result>(
+  db: object,
+  table: Table,
+  options: PurgeOptions,
+  batch: (purge: Purge) => number | PromiseLike<number>,
+): Result {
+  function* batches(): Steps<number> {
+    const purge = planPurge(table, options);
+    let total = 0;
+    for (;;) {
+      const count = yield* step(() => batch(purge));
+      // A short batch proves nothing, as a row's children can go uncounted with it.
+      if (count === 0) return total;
+      total += count;
+    }
+  }
+  return run('purge()', db, batches());
+}
+
 /** Checks the arguments of `purge()`. A limit that is `undefined` is a mistake, and must not widen it. */
-export function planPurge(table: Table, options: PurgeOptions): Purge {
+function planPurge(table: Table, options: PurgeOptions): Purge {
   const { model, deletedAt } = softTable('purge()', table);
   const owner = `${tableLabel(model)}, purge()`;
   const limits = (['before', 'where'] as const).filter((limit) => limit in Object(options));
@@ -63,17 +83,6 @@ export function planPurge(table: Table, options: PurgeOptions): Purge {
     throw locate(owner, error);
   }
   return { condition: sql.join(conditions, sql` and `), batchSize, mode: dependents ? 'dependents' : 'on' };
-}
-
-/** Runs batches until one finds nothing. A short one proves nothing, as a row's children can go uncounted with it. */
-export async function inBatches(batch: () => PromiseLike<number>): Promise<number> {
-  let total = 0;
-  try {
-    for (let count = await batch(); count > 0; count = await batch()) total += count;
-  } catch (error) {
-    explain('purge()', error);
-  }
-  return total;
 }
 
 /** Runs one batch `within` the purge's mode, as a list where the driver takes one, and counts its rows. */

@@ -1,7 +1,7 @@
 import type { Change } from '../../model/changes.js';
 import type { Dialect } from '../../model/dialect.js';
 import { fingerprint } from '../../model/fingerprint.js';
-import { type DbObject, objectKey } from '../../model/objects.js';
+import { type DbObject, objectKey, type PlacedObject } from '../../model/objects.js';
 import { invalidDeclaration, tableKey } from '../../model/place.js';
 import type { Lexicon } from '../../sql/lexicons.js';
 import { tokenizeDeeply } from '../../sql/tokens.js';
@@ -44,7 +44,12 @@ export function plan(ledger: Ledger, wanted: DbObject[], changes: Change[], dial
 }
 
 function dropBlock(object: RecordedObject, dialect: Dialect): Block {
-  return { action: 'drop', id: object.id, hash: object.hash, statements: dialect.dropStatements(object) };
+  return { action: 'drop', id: object.id, hash: object.hash, statements: dropStatements(object, dialect) };
+}
+
+/** What drops an object. A history's table is drizzle-kit's and its triggers are objects too, but a block needs a statement. */
+export function dropStatements(object: PlacedObject, dialect: Dialect): string[] {
+  return object.id.kind === 'history' ? ['SELECT 1;'] : dialect.dropStatements(object);
 }
 
 /** The hash notices any change to the schema. The tokens notice an edit to the file, but forgive an SQL formatter. */

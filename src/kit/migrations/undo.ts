@@ -4,6 +4,7 @@ import { StampsError, show } from '../../support/errors.js';
 import { listMigrations, type Migration } from '../drizzle-kit/folder.js';
 import type { Project } from '../project.js';
 import { readParts } from './blocks.js';
+import { dropStatements } from './plan.js';
 import { replay } from './replay.js';
 
 /** What undoes our part of a migration. The rest of it is undone between `before` and `after`. */
@@ -21,7 +22,7 @@ export function undoMigration({ out, dialect }: Project, name: string | undefine
   const blocks = readParts(target.file, dialect.lexicon).toReversed();
   return {
     migration: target.name,
-    before: blocks.flatMap((part) => (part.action === 'create' ? dialect.dropStatements(placed(part.id)) : [])),
+    before: blocks.flatMap((part) => (part.action === 'create' ? dropStatements(placed(part.id), dialect) : [])),
     after: blocks.flatMap((part) =>
       part.action === 'drop' ? (ledger.objects.get(objectKey(part.id))?.statements ?? []) : [],
     ),

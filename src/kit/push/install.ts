@@ -1,5 +1,5 @@
 import { type Drift, describeDrift, type Query } from '../../model/drift.js';
-import { rendererOf } from '../../model/drizzle-internals.js';
+import { rendererOf } from '../../model/drizzle-database.js';
 import { StampsError } from '../../support/errors.js';
 import { transactOn } from '../database/transact.js';
 import loadDialect from '../dialects.cjs';

@@ -3,11 +3,12 @@ import { Recorder } from '../../../features/history/recorder.js';
 import { isHistory, type Recording, recordingsIn } from '../../../features/history/recording.js';
 import type { Drift } from '../../../model/drift.js';
 import { isTable } from '../../../model/inventory.js';
+import { isStoredAs } from '../../../model/names.js';
 import { NOTES } from '../../../model/own-names.js';
 import { qualify } from '../../../model/syntax.js';
 import type { TableModel } from '../../../model/table.js';
 import type { LiveTable } from '../push-guard.js';
-import { isNamed, type LiveHistories, otherKey } from './live.js';
+import { type LiveHistories, otherKey } from './live.js';
 
 /** Compares each history with its source. `found` is what else is wrong, and is mended first. */
 export async function historyDrift(live: LiveHistories, tables: TableModel[], found: Drift[]): Promise<Drift[]> {
@@ -46,7 +47,7 @@ function mentions(statements: string[], { spelling }: LiveHistories, { history }
 }
 
 function columnIn(table: LiveTable | undefined, name: string): LiveTable['columns'][number] | undefined {
-  return table?.columns.find((column) => isNamed(column.name.toLowerCase(), name.toLowerCase()));
+  return table?.columns.find((column) => isStoredAs(column.name.toLowerCase(), name.toLowerCase()));
 }
 
 async function findMisfits(

@@ -2,7 +2,7 @@
 import type { Spelling } from '../../../features/history/recorder.js';
 import type { Recording } from '../../../features/history/recording.js';
 import type { Query } from '../../../model/drift.js';
-import { clip } from '../../../model/names.js';
+import { isStoredAs } from '../../../model/names.js';
 import type { DbObject } from '../../../model/objects.js';
 import type { TableRef } from '../../../model/place.js';
 import type { LiveTable } from '../push-guard.js';
@@ -23,11 +23,6 @@ export interface LiveHistories {
 export async function otherKey(live: LiveHistories, { source, key }: Recording): Promise<string[] | undefined> {
   const table = live.findTable(source);
   const found = table ? (await live.query(live.primaryKey(table))).map(({ name }) => String(name)) : [];
-  const isSame = found.length === key.length && key.every(({ name }) => found.some((one) => isNamed(one, name)));
+  const isSame = found.length === key.length && key.every(({ name }) => found.some((one) => isStoredAs(one, name)));
   return !table || isSame ? undefined : found;
-}
-
-/** Whether a name in the database is a declared one. */
-export function isNamed(found: string, declared: string): boolean {
-  return found === declared || found === clip(declared);
 }

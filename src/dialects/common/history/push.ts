@@ -1,12 +1,13 @@
 import { isDiscarded, recordingsIn } from '../../../features/history/recording.js';
 import { OWN_COLUMNS } from '../../../features/history/settings.js';
 import { columnLabel } from '../../../model/hazard.js';
+import { isStoredAs } from '../../../model/names.js';
 import { type TableRef, tableLabel } from '../../../model/place.js';
 import { qualify } from '../../../model/syntax.js';
 import type { TableModel } from '../../../model/table.js';
 import { StampsError } from '../../../support/errors.js';
 import type { LiveTable } from '../push-guard.js';
-import { isNamed, type LiveHistories, otherKey } from './live.js';
+import { type LiveHistories, otherKey } from './live.js';
 import { changesKey, dropsColumn, dropsHistory } from './losses.js';
 
 /** Refuses a push that would drop recorded values. We cannot see the answers to its prompts, so a rename counts too. */
@@ -31,7 +32,7 @@ export async function refuseHistoryLosses(
     const table = live.findTable(history);
     if (!table) continue;
     const going = table.columns.find(
-      ({ name }) => !history.columns.some((column) => isNamed(name, column.name)) && !isDiscarded(recording, name),
+      ({ name }) => !history.columns.some((column) => isStoredAs(name, column.name)) && !isDiscarded(recording, name),
     );
     if (going) await refuse(table, columnLabel(history, going.name), dropsColumn(going.name));
     const formerKey = await otherKey(live, recording);

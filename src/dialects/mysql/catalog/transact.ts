@@ -1,7 +1,7 @@
 import { sql } from 'drizzle-orm';
 import type { Transactor } from '../../../features/session.js';
 import type { Query } from '../../../model/drift.js';
-import type { Executor } from '../../../model/drizzle-internals.js';
+import type { Executor } from '../../../model/drizzle-database.js';
 import { rowsIn } from '../helpers/session.js';
 
 /** Runs plain SQL. DDL commits by itself here, so a transaction only keeps a pool's statements and locks together. */

@@ -1,7 +1,8 @@
 import { type SQL, sql } from 'drizzle-orm';
 import type { MySqlTable } from 'drizzle-orm/mysql-core';
-import { type Actor, actorText, alone, type Transactor, touchStatement } from '../../../features/session.js';
-import { type Executor, rowsOf } from '../../../model/drizzle-internals.js';
+import { type Actor, actorText, alone, type Transactor } from '../../../features/session.js';
+import { touchStatement } from '../../../features/touch.js';
+import { type Executor, rowsOf } from '../../../model/drizzle-database.js';
 import { mysql } from './engine.js';
 
 /**

@@ -4,9 +4,9 @@ import { Counted } from '../../../features/counted.js';
 import type { Transactor } from '../../../features/session.js';
 import { liveRows } from '../../../features/soft-delete/live.js';
 import { markStatement } from '../../../features/soft-delete/mark.js';
-import { inBatches, type PurgeOptions, planPurge } from '../../../features/soft-delete/purge.js';
+import { type PurgeOptions, purgeRows } from '../../../features/soft-delete/purge.js';
 import type { SoftDeletable } from '../../../features/soft-delete/types.js';
-import type { Executor, Write, Writer } from '../../../model/drizzle-internals.js';
+import type { Executor, Write, Writer } from '../../../model/drizzle-database.js';
 import { mysql } from './engine.js';
 import { affectedBy, withVariable } from './session.js';
 
@@ -25,14 +25,15 @@ export function undelete<T extends MySqlTable>(db: Executor, table: SoftDeletabl
 }
 
 /** Really deletes soft-deleted rows, a batch to a transaction, and gives their number. It stops rather than take a live row. */
-export async function purge<T extends MySqlTable>(
+export function purge<T extends MySqlTable>(
   db: Transactor<Executor>,
   table: SoftDeletable<T>,
   options: PurgeOptions,
 ): Promise<number> {
-  const { condition, batchSize, mode } = planPurge(table, options);
-  const remove = (tx: object): Write => (tx as Writer).delete(table).where(condition).limit(batchSize);
-  return inBatches(() => withVariable(db, '@stamps_purge', mode, remove).then(affectedBy));
+  return purgeRows(db, table, options, ({ condition, batchSize, mode }) => {
+    const remove = (tx: object): Write => (tx as Writer).delete(table).where(condition).limit(batchSize);
+    return withVariable(db, '@stamps_purge', mode, remove).then(affectedBy);
+  });
 }
 
 /** A table without its deleted rows, for a select or a join. A left join keeps the rows that have no live partner. */

@@ -1,5 +1,5 @@
-import type { PgColumnBuilder, PgCustomColumnBuilder } from 'drizzle-orm/pg-core';
-import type { CustomConfig, MaintainedParam } from '../../../features/audit/types.js';
+import type { PgColumnBuilder, PgCustomColumnBuilder, pgTable } from 'drizzle-orm/pg-core';
+import type { Builders, CustomConfig, MaintainedParam } from '../../../features/audit/types.js';
 import type { ActorType } from '../../../model/settings.js';
 
 /** What Drizzle's factories of these names store, and how Drizzle 0.x and 1.x each describe it. */
@@ -27,3 +27,8 @@ export type PlainBuilder<Type extends ActorType | 'boolean', Name extends string
 export type ValueBuilder<Name extends string, Data, Param = string> = PgCustomColumnBuilder<
   CustomConfig<Name, 'PgCustomColumn', Data, Param>
 >;
+
+/** The table of these column builders. */
+export type Built<Name extends string, Columns> = Columns extends Builders
+  ? ReturnType<typeof pgTable<Name, Columns>>
+  : never;

@@ -1,22 +1,16 @@
 import { type ColumnsSelection, type SQL, sql, type Table } from 'drizzle-orm';
 import * as core from 'drizzle-orm/pg-core';
-import type { Builders } from '../../../features/audit/types.js';
-import { Counted } from '../../../features/counted.js';
+import { Counted, ones } from '../../../features/counted.js';
 import type { HistoryEngine } from '../../../features/history/engine.js';
 import { type HistoryTypes, historyHelpers } from '../../../features/history/helpers.js';
 import { OWN_COLUMNS, rowIndexName } from '../../../features/history/settings.js';
-import { ones } from '../../../features/soft-delete/mark.js';
-import type { Executor } from '../../../model/drizzle-internals.js';
+import type { Executor } from '../../../model/drizzle-database.js';
 import { placeOf } from '../../../model/table.js';
 import { oneOf } from '../../../support/options.js';
 import { adopting } from './adoption.js';
-import type { ValueBuilder } from './builder-types.js';
+import type { Built, ValueBuilder } from './builder-types.js';
 import { quoteTable, quoteText } from './quote.js';
 import { withActor } from './session.js';
-
-type Built<Name extends string, Columns> = Columns extends Builders
-  ? ReturnType<typeof core.pgTable<Name, Columns>>
-  : never;
 
 /** PostgreSQL's types, for history. */
 export interface RecordingTypes extends HistoryTypes {

@@ -1,19 +1,9 @@
 import { type SQL, sql } from 'drizzle-orm';
 import type { PgTable } from 'drizzle-orm/pg-core';
-import {
-  type Actor,
-  actorText,
-  alone,
-  type Batcher,
-  inBatch,
-  isTransaction,
-  type Queries,
-  type Results,
-  type Transactor,
-  touchStatement,
-  type Work,
-} from '../../../features/session.js';
-import { type Executor, rowsOf } from '../../../model/drizzle-internals.js';
+import { type Batcher, inBatch, type Queries, type Results, type Work } from '../../../features/batch.js';
+import { type Actor, actorText, alone, isTransaction, type Transactor } from '../../../features/session.js';
+import { touchStatement } from '../../../features/touch.js';
+import { type Executor, rowsOf } from '../../../model/drizzle-database.js';
 import { pg } from './engine.js';
 
 /**

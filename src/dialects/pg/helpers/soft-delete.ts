@@ -1,11 +1,11 @@
 import { type SQL, sql } from 'drizzle-orm';
 import { type PgTable, type SubqueryWithSelection, uniqueIndex } from 'drizzle-orm/pg-core';
-import { Counted } from '../../../features/counted.js';
+import { Counted, ones } from '../../../features/counted.js';
 import { liveOnly, liveRows } from '../../../features/soft-delete/live.js';
-import { type Marker, markStatement, ones } from '../../../features/soft-delete/mark.js';
-import { countIn, inBatches, type PurgeOptions, planPurge } from '../../../features/soft-delete/purge.js';
+import { type Marker, markStatement } from '../../../features/soft-delete/mark.js';
+import { countIn, type PurgeOptions, purgeRows } from '../../../features/soft-delete/purge.js';
 import type { SoftDeletable } from '../../../features/soft-delete/types.js';
-import type { Executor, Write, Writer } from '../../../model/drizzle-internals.js';
+import type { Executor, Write, Writer } from '../../../model/drizzle-database.js';
 import { pg } from './engine.js';
 import { withLocalSetting } from './session.js';
 
@@ -33,16 +33,17 @@ export function undelete<T extends PgTable>(db: Executor, table: SoftDeletable<T
  * await purge(db, posts, { before: Temporal.Now.instant().subtract({ hours: 720 }) });
  * ```
  */
-export async function purge<T extends PgTable>(
+export function purge<T extends PgTable>(
   db: Executor,
   table: SoftDeletable<T>,
   options: PurgeOptions,
 ): Promise<number> {
-  const { condition, batchSize, mode } = planPurge(table, options);
-  // The condition stands twice, since a row may be undeleted meanwhile, and partitions share their ctids.
-  const chosen = sql`ctid = any (array(select ctid from ${table} where ${condition} limit ${batchSize})) and ${condition}`;
-  const remove = (on: object): Write => (on as Writer).delete(table).where(chosen).returning(ones());
-  return inBatches(() => countIn(db, remove, (work) => withLocalSetting(db, 'stamps.purge', mode, work)));
+  return purgeRows(db, table, options, ({ condition, batchSize, mode }) => {
+    // The condition stands twice, since a row may be undeleted meanwhile, and partitions share their ctids.
+    const chosen = sql`ctid = any (array(select ctid from ${table} where ${condition} limit ${batchSize})) and ${condition}`;
+    const remove = (on: object): Write => (on as Writer).delete(table).where(chosen).returning(ones());
+    return countIn(db, remove, (work) => withLocalSetting(db, 'stamps.purge', mode, work));
+  });
 }
 
 /**

@@ -28,7 +28,7 @@ import type { InstantOptions } from '../../../features/columns/instant-options.j
 import type { ValueFor, ValueIn } from '../../../features/columns/modes.js';
 import type { AuditRole, Mode } from '../../../model/settings.js';
 import type { Temporal } from '../../../time/temporal.js';
-import type { PlainBuilder, ValueBuilder } from './builder-types.js';
+import type { Built, PlainBuilder, ValueBuilder } from './builder-types.js';
 import { pg } from './engine.js';
 
 type BuilderFor<Options, Role extends AuditRole, Name extends string = NameFor<Options, Role>> = {
@@ -100,8 +100,6 @@ type InSchema<Table, Options> = Options extends { table: PgTableFn<infer Schema>
     ? PgTableWithColumns<Extract<{ [Key in keyof Config]: Key extends 'schema' ? Schema : Config[Key] }, TableConfig>>
     : never
   : Table;
-
-type Built<Name extends string, Columns> = Columns extends Builders ? ReturnType<typeof pgTable<Name, Columns>> : never;
 
 /** What {@link auditedTable} returns: `pgTable`, with more columns. */
 export type AuditedTableFn<Options> = <Name extends string, Columns extends Builders>(

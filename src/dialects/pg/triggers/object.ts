@@ -12,6 +12,9 @@ import { triggerName } from './names.js';
 /** What a trigger can fire on. */
 export const EVENTS = ['INSERT', 'UPDATE', 'DELETE', 'TRUNCATE'] as const;
 
+/** Those of them that have rows. */
+export const ROW_EVENTS = ['INSERT', 'UPDATE', 'DELETE'] as const;
+
 /** What our statement triggers call their rows. Names in a statement hide tables, hence the prefix. */
 export const TRANSITIONS = {
   INSERT: { new: 'stamps_new' },

@@ -6,7 +6,7 @@ import { columnList } from '../../../model/syntax.js';
 import type { ColumnModel, TableModel } from '../../../model/table.js';
 import { pg } from '../helpers/engine.js';
 import { quoteCode, quoteTable } from '../helpers/quote.js';
-import { foreignKeysOf, TRANSITIONS, type TriggerSpec } from './object.js';
+import { foreignKeysOf, ROW_EVENTS, TRANSITIONS, type TriggerSpec } from './object.js';
 import { block } from './plpgsql.js';
 import { inOwnSchema, reaching } from './reach.js';
 
@@ -16,7 +16,7 @@ import { inOwnSchema, reaching } from './reach.js';
  */
 export function parentTriggers(child: TableModel): TriggerSpec[] {
   return parentLinks(child, () => foreignKeysOf(child)).flatMap((link) =>
-    (['INSERT', 'UPDATE', 'DELETE'] as const).map((event) => ({
+    ROW_EVENTS.map((event) => ({
       purpose: `touch_${tableLabel(link.parent)}_on_${event.toLowerCase()}`,
       timing: 'AFTER',
       events: [event],

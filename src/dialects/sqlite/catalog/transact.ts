@@ -1,7 +1,7 @@
 import { sql } from 'drizzle-orm';
 import type { Transactor } from '../../../features/session.js';
 import type { Query } from '../../../model/drift.js';
-import { isSynchronous } from '../../../model/drizzle-internals.js';
+import { isSynchronous } from '../../../model/drizzle-database.js';
 import type { Database } from '../helpers/session-entry.js';
 
 /** Runs plain SQL, in one transaction unless it only reads. */

@@ -15,8 +15,8 @@ import {
   standingFields,
 } from '../../../features/feed/trust.js';
 import { changeIn } from '../../../features/history/read.js';
-import { type Steps, step } from '../../../features/history/steps.js';
 import type { History, StoredVersion } from '../../../features/history/table.js';
+import { type Steps, step } from '../../../features/steps.js';
 import { recording } from './history.js';
 import type { Database } from './session-entry.js';
 

@@ -1,11 +1,10 @@
 import { type ColumnsSelection, sql } from 'drizzle-orm';
 import * as core from 'drizzle-orm/sqlite-core';
-import { Counted } from '../../../features/counted.js';
+import { Counted, ones } from '../../../features/counted.js';
 import type { HistoryEngine } from '../../../features/history/engine.js';
 import { type HistoryTypes, historyHelpers } from '../../../features/history/helpers.js';
 import { rowIndexName } from '../../../features/history/settings.js';
 import type { HistoryOptions } from '../../../features/history/types.js';
-import { ones } from '../../../features/soft-delete/mark.js';
 import { oneOf } from '../../../support/options.js';
 import { adopting } from './adoption.js';
 import type { Built, ValueBuilder } from './builder-types.js';

@@ -1,7 +1,8 @@
 import { eq, type SQL, sql } from 'drizzle-orm';
 import { sqliteTable, text } from 'drizzle-orm/sqlite-core';
-import { alone, inBatch, noTransactions, type Queries, refuseOverlap, type Work } from '../../../features/session.js';
-import { driverOf, isSynchronous } from '../../../model/drizzle-internals.js';
+import { inBatch, type Queries, type Work } from '../../../features/batch.js';
+import { alone, noTransactions, refuseOverlap } from '../../../features/session.js';
+import { driverOf, isSynchronous } from '../../../model/drizzle-database.js';
 import { StampsError, typeTag } from '../../../support/errors.js';
 import { SESSION } from './engine.js';
 

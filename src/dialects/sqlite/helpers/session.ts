@@ -1,15 +1,10 @@
 import { type SQL, sql } from 'drizzle-orm';
 import type { SQLiteTable } from 'drizzle-orm/sqlite-core';
-import {
-  type Actor,
-  actorText,
-  type Batcher,
-  type Queries,
-  type Results,
-  touchStatement,
-  type Work,
-} from '../../../features/session.js';
-import { isSynchronous } from '../../../model/drizzle-internals.js';
+import type { Batcher, Queries, Results, Work } from '../../../features/batch.js';
+import { type Actor, actorText } from '../../../features/session.js';
+import type { Outcome } from '../../../features/steps.js';
+import { touchStatement } from '../../../features/touch.js';
+import { isSynchronous } from '../../../model/drizzle-database.js';
 import { sqlite } from './engine.js';
 import { type Database, withEntry } from './session-entry.js';
 
@@ -17,10 +12,6 @@ import { type Database, withEntry } from './session-entry.js';
 export type TransactionOf<Db extends Database> = Db['transaction'] extends (work: (tx: infer Tx) => never) => unknown
   ? Tx
   : never;
-
-/** `T` from a synchronous driver, and a promise of it from the others. */
-export type Outcome<Db extends Database, T> =
-  ReturnType<Db['run']> extends PromiseLike<unknown> ? Promise<Awaited<T>> : T;
 
 /**
  * Runs `work` in a transaction whose writes are credited to `actor`. Calls nest: pass `tx` as `db`.

@@ -1,15 +1,17 @@
 import { type SQL, sql } from 'drizzle-orm';
 import { type SQLiteTable, type SubqueryWithSelection, uniqueIndex } from 'drizzle-orm/sqlite-core';
-import { Counted, explain } from '../../../features/counted.js';
+import type { Work } from '../../../features/batch.js';
+import { Counted, ones } from '../../../features/counted.js';
 import { liveOnly, liveRows } from '../../../features/soft-delete/live.js';
-import { type Marker, markStatement, ones } from '../../../features/soft-delete/mark.js';
-import { countIn, inBatches, type PurgeOptions, planPurge } from '../../../features/soft-delete/purge.js';
+import { type Marker, markStatement } from '../../../features/soft-delete/mark.js';
+import { countIn, type PurgeOptions, purgeRows } from '../../../features/soft-delete/purge.js';
 import { softTable } from '../../../features/soft-delete/table.js';
 import type { SoftDeletable } from '../../../features/soft-delete/types.js';
-import { isSynchronous, type Write, type Writer } from '../../../model/drizzle-internals.js';
+import type { Outcome } from '../../../features/steps.js';
+import { run, step } from '../../../features/steps.js';
+import { isSynchronous, type Write, type Writer } from '../../../model/drizzle-database.js';
 import { sqlite } from './engine.js';
 import { rowKeyOf } from './row-key.js';
-import type { Outcome } from './session.js';
 import { type Database, withEntry } from './session-entry.js';
 
 /** A number from a synchronous driver, and a write to await from the others. */
@@ -39,8 +41,15 @@ export function purge<Db extends Database, T extends SQLiteTable>(
   table: SoftDeletable<T>,
   options: PurgeOptions,
 ): Outcome<Db, number> {
-  const run = isSynchronous(db) ? purgeAtOnce : purgeInTurn;
-  return run(db, table, options) as Outcome<Db, number>;
+  return purgeRows(db, table, options, ({ condition, batchSize, mode }) => {
+    const columns = rowKeyOf(softTable('purge()', table).model).map(({ source }) => source);
+    const key = columns.length > 0 ? sql.join(columns, sql`, `) : sql`_rowid_`;
+    // Most builds of SQLite have no DELETE … LIMIT.
+    const chosen = sql`(${key}) in (select ${key} from ${table} where ${condition} limit ${batchSize})`;
+    const remove = (on: object): Write => (on as Writer).delete(table).where(chosen).returning(ones());
+    const within = (work: Work): unknown => withEntry(db, 'purge', () => mode, work);
+    return isSynchronous(db) ? (within((tx) => remove(tx).all().length) as number) : countIn(db, remove, within);
+  });
 }
 
 /** A table without its deleted rows, for a select or a join. A left join keeps the rows that have no live partner. */
@@ -61,42 +70,6 @@ export function uniqueLive(name: string): Pick<ReturnType<typeof uniqueIndex>, '
 }
 
 function mark<Db extends Database>(owner: Marker, db: Db, table: SQLiteTable, where: SQL | undefined): Marked<Db> {
-  const update = (): Write => markStatement(sqlite, owner, db, table, where).returning(ones());
-  return (isSynchronous(db) ? atOnce(owner, () => update().all().length) : new Counted(owner, update)) as Marked<Db>;
-}
-
-function purgeAtOnce(db: Database, table: SQLiteTable, options: PurgeOptions): number {
-  const { remove, mode } = batchOf(table, options);
-  const batch = (): number =>
-    withEntry(
-      db,
-      'purge',
-      () => mode,
-      (tx) => remove(tx).all().length,
-    ) as number;
-  let total = 0;
-  for (let count = atOnce('purge()', batch); count > 0; count = atOnce('purge()', batch)) total += count;
-  return total;
-}
-
-async function purgeInTurn(db: Database, table: SQLiteTable, options: PurgeOptions): Promise<number> {
-  const { remove, mode } = batchOf(table, options);
-  return inBatches(() => countIn(db, remove, (work) => withEntry(db, 'purge', () => mode, work)));
-}
-
-/** Most builds of SQLite have no `DELETE … LIMIT`. */
-function batchOf(table: SQLiteTable, options: PurgeOptions): { remove(on: object): Write; mode: string } {
-  const { condition, batchSize, mode } = planPurge(table, options);
-  const columns = rowKeyOf(softTable('purge()', table).model).map(({ source }) => source);
-  const key = columns.length > 0 ? sql.join(columns, sql`, `) : sql`_rowid_`;
-  const chosen = sql`(${key}) in (select ${key} from ${table} where ${condition} limit ${batchSize})`;
-  return { remove: (on) => (on as Writer).delete(table).where(chosen).returning(ones()), mode };
-}
-
-function atOnce(owner: string, write: () => number): number {
-  try {
-    return write();
-  } catch (error) {
-    return explain(owner, error);
-  }
+  const update = new Counted(owner, () => markStatement(sqlite, owner, db, table, where).returning(ones()));
+  return (isSynchronous(db) ? run(owner, db, step(update)) : update) as Marked<Db>;
 }

@@ -11,9 +11,9 @@ import {
   rewound,
 } from '../../../../features/feed/trust.js';
 import { changeIn } from '../../../../features/history/read.js';
-import { type Steps, step } from '../../../../features/history/steps.js';
 import type { History, StoredVersion } from '../../../../features/history/table.js';
-import type { Executor } from '../../../../model/drizzle-internals.js';
+import { type Steps, step } from '../../../../features/steps.js';
+import type { Executor } from '../../../../model/drizzle-database.js';
 import { recording } from '../history.js';
 import {
   covers,

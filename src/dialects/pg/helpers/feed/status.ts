@@ -1,8 +1,8 @@
 // What a server says of itself, of a history and of its transactions.
 import { type SQL, sql } from 'drizzle-orm';
 import { type Standing, standingFields } from '../../../../features/feed/trust.js';
-import type { Steps } from '../../../../features/history/steps.js';
 import type { History } from '../../../../features/history/table.js';
+import type { Steps } from '../../../../features/steps.js';
 import { placeOf } from '../../../../model/table.js';
 import { quoteTable } from '../quote.js';
 import { latestOf, type Position, type Snapshot } from './position.js';

@@ -4,7 +4,7 @@ import { OWN_SCHEMA } from '../../../../model/own-names.js';
 import { doBlock } from '../plpgsql.js';
 import { createCountedColumns, STORE } from './store.js';
 
-const NOTES = `${OWN_SCHEMA}.counted_columns`;
+const COUNTED_COLUMNS = `${OWN_SCHEMA}.counted_columns`;
 
 /** The start of the name of a counter's trigger. */
 export const COUNTER_TRIGGER = 'stamps_scoped_';
@@ -21,14 +21,14 @@ export const NOTE_VERSION_1: string = doBlock(
     `NOT EXISTS (SELECT FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace\n  WHERE (nspname, relname) = ('${OWN_SCHEMA}', 'counters') AND pg_has_role(relowner, 'USAGE'))`,
     'RETURN;',
   ),
-  ifThen(`to_regclass('${NOTES}') IS NULL`, createCountedColumns(NOTES)),
+  ifThen(`to_regclass('${COUNTED_COLUMNS}') IS NULL`, createCountedColumns(COUNTED_COLUMNS)),
   lines(
-    `INSERT INTO ${NOTES} SELECT DISTINCT counted, counter, tgrelid, names, places`,
+    `INSERT INTO ${COUNTED_COLUMNS} SELECT DISTINCT counted, counter, tgrelid, names, places`,
     `FROM pg_trigger JOIN ${STORE} ON counted = tgrelid, LATERAL (`,
     '  SELECT array_agg(attname ORDER BY nth), array_agg(attnum ORDER BY nth) FROM pg_attribute,',
     '    mod(array_position(tgattr::smallint[], attnum) + 1, cardinality(tgattr)) AS nth',
     '  WHERE attrelid = tgrelid AND nth IS NOT NULL) AS listed (names, places)',
     `WHERE tgname ^@ '${COUNTER_TRIGGER}' AND (counter = names[1] OR tgname = '${COUNTER_TRIGGER}' || counter)`,
-    `  AND (counted, counter) NOT IN (SELECT counted, counter FROM ${NOTES});`,
+    `  AND (counted, counter) NOT IN (SELECT counted, counter FROM ${COUNTED_COLUMNS});`,
   ),
 );

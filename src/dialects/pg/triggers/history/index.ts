@@ -7,17 +7,14 @@ import { ifThen, type Line, lines } from '../../../../model/code.js';
 import { tableLabel } from '../../../../model/place.js';
 import type { TableModel } from '../../../../model/table.js';
 import { quoteText } from '../../helpers/quote.js';
-import { TRANSITIONS, type TriggerSpec } from '../object.js';
-import { block, raise } from '../plpgsql.js';
+import { ROW_EVENTS, TRANSITIONS, type TriggerSpec } from '../object.js';
+import { block, FIXED_SNAPSHOT, raise } from '../plpgsql.js';
 import { inOwnSchema, reaching, withOperators } from '../reach.js';
-import { FIXED_SNAPSHOT } from '../soft-delete/locks.js';
 import { IN_BULK } from './in-bulk.js';
 import { isUnmarked, STATEMENT, setMark } from './mark.js';
 import { removalTriggers } from './notes.js';
 import { catchUp, recordEach, recordRow } from './one-by-one.js';
 import { BY_INDEX, spelling } from './spelling.js';
-
-const ROW_EVENTS = ['INSERT', 'UPDATE', 'DELETE'] as const;
 
 /** The triggers of a source, or of a history table. They run as the owner, so writers need no right on the latter. */
 export function historyTriggers(table: TableModel): TriggerSpec[] {

@@ -5,8 +5,7 @@ import type { DbObject } from '../../../../model/objects.js';
 import { tableLabel } from '../../../../model/place.js';
 import { quoteText } from '../../helpers/quote.js';
 import { clipTable } from '../names.js';
-import { classOf, doBlock, raise } from '../plpgsql.js';
-import { FIXED_SNAPSHOT } from '../soft-delete/locks.js';
+import { classOf, doBlock, FIXED_SNAPSHOT, raise } from '../plpgsql.js';
 import { secureNotes } from './notes.js';
 import { BY_INDEX, spelling } from './spelling.js';
 

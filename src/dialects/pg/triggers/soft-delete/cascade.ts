@@ -8,9 +8,9 @@ import { tableLabel } from '../../../../model/place.js';
 import { columnList, quoteColumns } from '../../../../model/syntax.js';
 import type { ColumnModel } from '../../../../model/table.js';
 import { pg } from '../../helpers/engine.js';
-import { anyChanged, block, raise } from '../plpgsql.js';
+import { anyChanged, block, FIXED_SNAPSHOT, raise } from '../plpgsql.js';
 import { inOwnSchema } from '../reach.js';
-import { FIXED_SNAPSHOT, lockParents, stampsParent } from './locks.js';
+import { lockParents, stampsParent } from './locks.js';
 
 /** True for an update that is not a cascade's own. Other triggers' updates are one level deeper. */
 export const NOT_CASCADING = "current_setting('stamps.cascading', true) IS DISTINCT FROM pg_trigger_depth()::text";

@@ -11,10 +11,10 @@ import { misfitBare } from '../../../common/stamp-drift.js';
 import { pg } from '../../helpers/engine.js';
 import { assignsColumns } from '../custom.js';
 import type { TriggerSpec } from '../object.js';
-import { anyChanged, block, CALLER, ifForeignKeyAction, raise } from '../plpgsql.js';
+import { anyChanged, block, CALLER, FIXED_SNAPSHOT, ifForeignKeyAction, raise } from '../plpgsql.js';
 import { inOwnSchema, reaching } from '../reach.js';
 import { cascadeCode, NOT_CASCADING } from './cascade.js';
-import { FIXED_SNAPSHOT, lockParents, stampsParent } from './locks.js';
+import { lockParents, stampsParent } from './locks.js';
 
 const PURGE_MODE = "COALESCE(current_setting('stamps.purge', true), '')";
 

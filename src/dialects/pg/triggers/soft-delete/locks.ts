@@ -6,9 +6,6 @@ import { columnList } from '../../../../model/syntax.js';
 import { declarationsOf, isSameTable } from '../../../../model/table.js';
 import { pg } from '../../helpers/engine.js';
 
-/** True in a transaction that does not see what others commit meanwhile. */
-export const FIXED_SNAPSHOT = "current_setting('transaction_isolation') IN ('repeatable read', 'serializable')";
-
 /** Whether the child's writer goes on to update the parent. With only the key locked, it would deadlock with a delete. */
 export function stampsParent({ child, parent }: Link): boolean {
   return declarationsOf<ParentDeclaration>(child, 'parent').some((declared) => isSameTable(parent, declared.parent));
