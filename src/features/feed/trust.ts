@@ -66,10 +66,10 @@ export function refuseStranger(history: History, anchor: Anchor, standing: Stand
     throw resync(history, 'the cursor is of another table or database, or from before a restore');
 }
 
-/** Refuses a cursor that has seen more than the database has. */
-export function refuseRewound(history: History, { removals, lastId }: Anchor, standing: Standing): void {
+/** Whether a cursor has seen more than the database has. */
+export function isRewound({ removals, lastId }: Anchor, standing: Standing): boolean {
   const lacksLast = standing.hasLast === null ? lastId > standing.removedId : standing.hasLast === 0;
-  if (lacksLast || removals > standing.removals) throw rewound(history);
+  return lacksLast || removals > standing.removals;
 }
 
 /** The error for a database that went back in time. */

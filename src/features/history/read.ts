@@ -68,7 +68,9 @@ export function* listVersions(history: History, key: Row, options: PageOptions =
 /** A version as callers see it. */
 export function changeIn(history: History, version: StoredVersion): Change<Row, unknown> {
   const { historyId, historyOperation, historyAt, historyBy } = version;
-  return { historyId, operation: historyOperation, at: historyAt, by: historyBy, row: history.rowOf(version) };
+  const change = { historyId, operation: historyOperation, at: historyAt, by: historyBy, row: history.rowOf(version) };
+  const erased = version.historyErased ? history.recorded.filter((column) => history.isErased(version, column)) : [];
+  return erased.length > 0 ? { ...change, erased: erased.map(({ key }) => key) } : change;
 }
 
 function differences(

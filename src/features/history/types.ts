@@ -61,6 +61,8 @@ export interface Change<Row, By = string> {
   at: Temporal.Instant;
   by: By | null;
   row: Row;
+  /** The columns that are NULL in `row` only because they were erased. It is absent if there are none. */
+  erased?: (keyof Row)[];
 }
 
 /** A {@link Change}, with how it differs from the version before. That leaves out stamps and erased columns. */

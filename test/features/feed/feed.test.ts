@@ -71,6 +71,18 @@ describe.each(['postgresql', 'sqlite', 'turso'])('%s', (dialect) => {
     await expectResync(fresh.page());
   });
 
+  test("the manual's way to forget a value leaves copies right, and a change names what was erased", async () => {
+    const { db, run, reader, history, posts, eraseHistory } = await start(10);
+    await run("insert into posts (id, title) values (1, 'secret')");
+    await eraseHistory(db, history, { id: 1 }, { columns: ['title'] });
+    await run("update posts set title = 'nobody'");
+    expect((await reader.page()).changes.map(({ row, erased }) => [row.title, erased])).toEqual([
+      [null, ['title']],
+      ['nobody', undefined],
+    ]);
+    expect(reader.rows).toEqual(await db.select().from(posts));
+  });
+
   test('a cursor of another table or database, and anything that is no cursor', async () => {
     const schema = `${recorded()} export const t = anyTable('t', { id: integer().primaryKey() }), other = stamps.historyOf(t);`;
     const { db, run, reader, history, other, changesSince } = await start(10, schema);
@@ -159,6 +171,15 @@ describe('PostgreSQL', async () => {
     expect(await reader.drain()).toEqual([]);
     await slow.query('commit');
     await app.eraseHistory(db, history, { id: 10 });
+    await expectResync(reader.page());
+  });
+
+  test.each(['posts, posts_history', 'posts_history, posts'])('truncate %s', async (tables) => {
+    const other = await historyProject('postgresql');
+    const reader = new Reader(other, other.db);
+    await other.run(insert(1));
+    await reader.drain();
+    await other.run(`truncate ${tables} restart identity`, insert(2));
     await expectResync(reader.page());
   });
 

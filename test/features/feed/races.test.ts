@@ -94,17 +94,32 @@ test.skipIf(process.env.TEST_DATABASE_URL || process.env.TEST_CONTAINERS)(
     await catchUp();
     await expectCopies(app, readers, tally, replica);
 
-    // A replica that lags has nothing new. Once it is promoted without what the cursor saw, the cursor is worthless.
-    const [reader] = readers;
+    // A replica lists a savepoint's transaction as open, and a primary does not.
+    const [[reader, steady], slow] = [readers, connect(primary.url)];
+    await slow.query('begin; savepoint part; insert into posts (id) values (-9)');
+    for (const [id, db] of [
+      [-8, primary],
+      [-7, replica],
+    ]) {
+      await primary.query(`insert into posts (id) values (${id})`);
+      await catchUp();
+      expect(await steady.drain(db)).toEqual([`insert ${id}`]);
+    }
+
+    // A replica that lags has nothing new. Once it is promoted without a change that a cursor saw, that is worthless.
     await replica.query("alter system set primary_conninfo = ''");
     await replica.query('select pg_reload_conf()');
     while ((await replica.query('select from pg_stat_wal_receiver')).length > 0) await sleep(20);
-    await primary.query('insert into posts (id) values (-1)');
-    expect([await reader.drain(primary), await reader.drain(replica)]).toEqual([['insert -1'], []]);
+    await slow.query('commit');
+    expect([await reader.drain(primary), await reader.drain(replica)]).toEqual([
+      ['insert -9', 'insert -8', 'insert -7'],
+      [],
+    ]);
     await replica.query('select pg_promote()');
     for (const id of [-2, -3, -4]) {
       expect(await failure(reader.page(replica))).toMatchObject({ code: 'RESYNC_REQUIRED' });
       await replica.query(`insert into posts (id) values (${id})`);
     }
+    expect(await steady.drain(replica)).toEqual(['insert -2', 'insert -3', 'insert -4']);
   },
 );

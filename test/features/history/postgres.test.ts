@@ -73,6 +73,23 @@ describe.each(['statement', 'row'])('forEach %s', async (forEach) => {
     ]);
   });
 
+  test('two rows that seem to have one key are refused', async () => {
+    const other = await start({ options });
+    const late = connect(other.db.url);
+    await other.run(insert("1, 'old'", "2, 'b'"));
+    await late.query('begin isolation level repeatable read; select 1');
+    await other.run('delete from posts where id = 1');
+    expect((await failure(late.query(insert("1, 'new'")))).code).toBe('40001');
+    await late.query('rollback');
+    await other.run(
+      'alter table posts drop constraint posts_pkey, add primary key (id) deferrable initially deferred',
+      insert("1, 'new'"),
+    );
+    const exchange = "update posts set id = 2 where title = 'new'; update posts set id = 1 where title = 'b'";
+    expect((await failure(other.run(exchange))).message).toMatch(/Exchange keys in one statement/);
+    expect(await other.log()).toEqual(['insert 1 old', 'insert 2 b', 'delete 1 old', 'insert 1 new']);
+  });
+
   test('partitions', async () => {
     const { db, project } = await projectOn('postgresql', recorded({ options }));
     await project.generate();
@@ -170,7 +187,14 @@ test('under row-level security history is closed, and whole even if the policy b
   expect(await app.versionsOf(asUser, app.history, { id: 1 })).toEqual([]);
   expect((await failure(app.eraseHistory(asUser, app.history, { id: 1 }))).message).toMatch(/row-level security/);
   expect(await project.drift()).toEqual([]);
-  await db.query('alter table posts_history disable row level security');
+
+  await db.query(`create function again() returns trigger language plpgsql as $$ begin ${insert("old.id, 'back'")}; return null; end $$;
+    create trigger again after delete on posts for each row execute function again()`);
+  await asUser.query(insert("3, 'a'"));
+  await asUser.query('delete from posts');
+  expect((await app.log()).slice(-3)).toEqual(['insert 3 a', 'delete 3 a', 'insert 3 back']);
+  expect(await project.drift()).toMatchObject([{ kind: 'unfit', name: 'again' }]);
+  await db.query('drop trigger again on posts; alter table posts_history disable row level security');
   expect(await project.drift()).toMatchObject([{ kind: 'altered', name: 'posts_history' }]);
 });
 

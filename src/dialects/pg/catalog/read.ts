@@ -61,6 +61,8 @@ export interface CatalogTable extends Named {
   /** Whether it has row-level security, and whether that holds for this role. */
   rowSecurity: boolean;
   filtered: boolean;
+  /** Whether its policies hold for its owner. */
+  bindsOwner: boolean;
   /** Whether it is partitioned or a partition, or has a parent or an heir. */
   inFamily: boolean;
   /** The schema and name of each table that it `INHERITS`. A partition has none. */
@@ -81,6 +83,8 @@ const TABLES = `
   SELECT n.nspname AS schema, c.relname AS name, c.relname AS table, pg_table_is_visible(c.oid) AS visible,
     has_schema_privilege(n.oid, 'USAGE') AND has_table_privilege(c.oid, 'SELECT') AS readable,
     c.relrowsecurity AS "rowSecurity", row_security_active(c.oid) AS filtered,
+    c.relrowsecurity AND c.relforcerowsecurity
+      AND (SELECT NOT (rolsuper OR rolbypassrls) FROM pg_roles WHERE oid = c.relowner) AS "bindsOwner",
     c.relkind = 'p' OR EXISTS (SELECT FROM pg_inherits WHERE c.oid IN (inhrelid, inhparent)) AS "inFamily",
     ARRAY(
       SELECT json_build_array(nspname, relname) FROM pg_inherits JOIN pg_class p ON p.oid = inhparent

@@ -46,3 +46,6 @@ function findFromMigration(other: TableRef): (call: string) => string {
       `EXECUTE format('ALTER FUNCTION %s SET search_path = pg_catalog, %s, public, pg_temp', ${quoteText(call)},\n  ${home});`,
     );
 }
+
+/** Settings for a function that looks up rows. A scan that was planned for a tiny table, or for one call, would crawl through a bulk write. */
+export const BY_INDEX = ['enable_seqscan=off', 'jit=off'];

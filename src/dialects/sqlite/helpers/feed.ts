@@ -7,10 +7,11 @@ import {
   anchorAfter,
   anchorNumbers,
   firstAnchor,
+  isRewound,
   openCursor,
   overtaken,
-  refuseRewound,
   refuseStranger,
+  rewound,
   type Standing,
   standingFields,
 } from '../../../features/feed/trust.js';
@@ -45,7 +46,7 @@ function* readPage(history: History, cursor: unknown, limit: number): Steps<Page
   // After the page, so that it also tells of what was removed just before.
   const standing = yield* readStanding(history, anchor);
   refuseStranger(history, anchor, standing);
-  refuseRewound(history, anchor, standing);
+  if (isRewound(anchor, standing)) throw rewound(history);
   if (standing.removals > anchor.removals && standing.removedId > anchor.lastId) throw overtaken(history);
 
   const page = versions.slice(0, limit);

@@ -5,8 +5,8 @@ import { type ChangesSince, feedHelper, type Page } from '../../../../features/f
 import {
   anchorAfter,
   firstAnchor,
+  isRewound,
   overtaken,
-  refuseRewound,
   refuseStranger,
   rewound,
 } from '../../../../features/feed/trust.js';
@@ -19,6 +19,7 @@ import {
   covers,
   latestOf,
   type Position,
+  type Proof,
   REMEMBERED,
   readPosition,
   type Snapshot,
@@ -26,7 +27,17 @@ import {
   type Window,
   writePosition,
 } from './position.js';
-import { askFor, numberList, readStatus, type State, type Status, settleOnReplica, stateFields } from './status.js';
+import {
+  askFor,
+  countShown,
+  isShown,
+  numberList,
+  readStatus,
+  type State,
+  type Status,
+  settleOnReplica,
+  stateFields,
+} from './status.js';
 
 /**
  * The changes that were committed since a cursor was given, each once. Start without one. A cursor that cannot be
@@ -38,17 +49,27 @@ import { askFor, numberList, readStatus, type State, type Status, settleOnReplic
  */
 export const changesSince: ChangesSince<Executor> = feedHelper(recording, readPage);
 
+const NO_PROOF: Proof = [0, 0, 0];
+
 function* readPage(history: History, cursor: unknown, limit: number): Steps<Page> {
   const given = readPosition(history, cursor);
   const status = yield* readStatus(history, given);
   const { server, floor } = status;
-  const from = given ?? { anchor: firstAnchor(history, status), server, floor, top: 0, seen: { next: 0, open: [] } };
+  const from: Position = given ?? {
+    anchor: firstAnchor(history, status),
+    server,
+    floor,
+    top: 0,
+    proof: NO_PROOF,
+    seen: { next: 0, open: [] },
+  };
   const nothing = (more: boolean): Page => ({ changes: [], cursor: writePosition(from), more });
   if (!isReady(history, from, status)) return nothing(false);
 
   // What each later statement found. It may have gone to another server, or come after a prune.
   const states: State[] = [];
-  const window = from.window ?? (yield* openWindow(history, from, status, states));
+  const earlier = status.removals === from.anchor.removals ? from.proof : NO_PROOF;
+  const [window, proof = earlier] = from.window ? [from.window] : yield* openWindow(history, from, status, states);
   const versions = window.last > 0 ? yield* readVersions(history, from, window, limit, states) : [];
   const isShort = window.last > 0 && versions.length === 0;
   if (isShort || states.some(({ removals }) => removals !== status.removals)) {
@@ -66,7 +87,7 @@ function* readPage(history: History, cursor: unknown, limit: number): Steps<Page
     : { window: undefined, seen: window.until, top: Math.max(from.top, window.last) };
   return {
     changes: versions.map((version) => changeIn(history, version)),
-    cursor: writePosition({ ...from, ...reached, server, anchor: anchorAfter(from.anchor, status, last) }),
+    cursor: writePosition({ ...from, ...reached, server, proof, anchor: anchorAfter(from.anchor, status, last) }),
     // A window that took several calls has grown old meanwhile.
     more: rest !== undefined || from.window !== undefined,
   };
@@ -74,13 +95,13 @@ function* readPage(history: History, cursor: unknown, limit: number): Steps<Page
 
 /** Whether the server has all that the position has seen. It throws if the position cannot be trusted. */
 function isReady(history: History, position: Position, status: Status): boolean {
-  const { anchor, seen, window } = position;
+  const { anchor, proof, seen, window } = position;
   refuseStranger(history, anchor, status);
-  if (!covers(status, latestOf(position)) || status.removals < anchor.removals) {
-    if (status.mayLag) return false;
+  const isDisproved = status.removals === anchor.removals && (status.proved ?? proof[2]) !== proof[2];
+  if (isDisproved || isRewound(anchor, status)) {
+    if (status.mayLag && !covers(status, latestOf(position))) return false;
     throw rewound(history);
   }
-  refuseRewound(history, anchor, status);
   if (status.removals === anchor.removals) return true;
   if (seen.next > 0 && showsRemoved(seen, status)) return true;
   if (window && status.removedId <= window.after && showsRemoved(window.until, status)) return true;
@@ -95,7 +116,7 @@ function showsRemoved(snapshot: Snapshot, status: Status): boolean {
 }
 
 /** Finds the ids between which the new versions lie. Adding 0 keeps the planner from walking the primary key for them. */
-function* openWindow(history: History, from: Position, status: Status, states: State[]): Steps<Window> {
+function* openWindow(history: History, from: Position, status: Status, states: State[]): Steps<[Window, Proof?]> {
   const until = status.isReplica ? yield* settleOnReplica(history, status) : status;
   const wanted = isWanted(from, until);
   const ofOpen = sql`select min(history_id + 0) as low, max(history_id + 0) as high from ${history.table}
@@ -103,13 +124,18 @@ function* openWindow(history: History, from: Position, status: Status, states: S
       or history_transaction = any (${numberList(from.seen.open)})) and ${wanted}`;
   const beyondTop = (order: SQL): SQL =>
     sql`(select history_id from ${history.table} where history_id > ${from.top} and (${wanted}) is true order by history_id ${order} limit 1)`;
-  const found = yield* askFor<State & { first: number | null; last: number | null }>(
+  const bounds = sql`select least(low, ${beyondTop(sql`asc`)}) as first_id, greatest(high, ${beyondTop(sql`desc`)}) as last_id
+    from (${from.seen.next > 0 ? ofOpen : sql`select null::bigint as low, null::bigint as high`}) as of_open offset 0`;
+  const count = countShown(history, [sql`first_id`, sql`last_id`], isShown(until, from.floor));
+  const found = yield* askFor<State & { proof: Proof }>(
     history,
-    sql`${stateFields(history)}, 'first', least(low, ${beyondTop(sql`asc`)}), 'last', greatest(high, ${beyondTop(sql`desc`)})`,
-    sql`from (${from.seen.next > 0 ? ofOpen : sql`select null::bigint as low, null::bigint as high`}) as bounds`,
+    sql`${stateFields(history)}, 'proof', array[coalesce(first_id, 1), coalesce(last_id, 0), ${count}]`,
+    sql`from (${bounds}) as bounds`,
   );
   states.push(until, found);
-  return { until: { next: until.next, open: until.open }, after: (found.first ?? 1) - 1, last: found.last ?? 0 };
+  const [first, last] = found.proof;
+  const window = { until: { next: until.next, open: until.open }, after: first - 1, last };
+  return last > 0 ? [window, found.proof] : [window];
 }
 
 function* readVersions(
@@ -135,9 +161,6 @@ function* readVersions(
 
 /** SQL that is true for a version in the window. An id above `top` is new whatever its transaction, should those be given out again. */
 function isWanted({ floor, top, seen }: Position, until: Snapshot): SQL {
-  const isShown = ({ next, open }: Snapshot): SQL =>
-    sql`(history_transaction < ${next} and history_transaction <> all (${numberList(open)}))`;
-  return seen.next === 0
-    ? sql`(history_id <= ${floor} or ${isShown(until)})`
-    : sql`(history_id > ${floor} and ${isShown(until)} and (history_id > ${top} or not ${isShown(seen)}))`;
+  const isNew = sql`history_id > ${floor} and (history_id > ${top} or not ${isShown(seen, floor)})`;
+  return seen.next === 0 ? isShown(until, floor) : sql`(${isShown(until, floor)} and ${isNew})`;
 }

@@ -20,6 +20,9 @@ export interface Window {
   last: number;
 }
 
+/** How many versions with ids from `first` to `last` the newest window's snapshot showed. The last to commit is among them. */
+export type Proof = [first: number, last: number, count: number];
+
 /** A cursor, opened. */
 export interface Position {
   anchor: Anchor;
@@ -29,6 +32,7 @@ export interface Position {
   floor: number;
   /** The highest id in the windows that are done. */
   top: number;
+  proof: Proof;
   /** All that it shows has been delivered. For a new reader, `next` is 0. */
   seen: Snapshot;
   window?: Window | undefined;
@@ -50,10 +54,10 @@ export function latestOf({ seen, window }: Position): Snapshot {
 }
 
 /** A position as a cursor. Open transactions are counted back from `next`, which keeps them short. */
-export function writePosition({ anchor, server, floor, top, seen, window }: Position): string {
+export function writePosition({ anchor, server, floor, top, proof, seen, window }: Position): string {
   const numbers = ({ next, open }: Snapshot): number[] => [next, open.length, ...open.map((id) => next - id)];
   const rest = window ? [...numbers(window.until), window.after, window.last] : [];
-  return writeCursor([...anchorNumbers(anchor), server, floor, top, ...numbers(seen), ...rest]);
+  return writeCursor([...anchorNumbers(anchor), server, floor, top, ...proof, ...numbers(seen), ...rest]);
 }
 
 /** The other way. A new reader has none. */
@@ -69,6 +73,13 @@ export function readPosition(history: History, cursor: unknown): Position | unde
     const next = take();
     return { next, open: numbers.splice(0, take()).map((distance) => next - distance) };
   };
-  const position = { anchor, server: take(), floor: take(), top: take(), seen: snapshot() };
+  const position = {
+    anchor,
+    server: take(),
+    floor: take(),
+    top: take(),
+    proof: [take(), take(), take()] as Proof,
+    seen: snapshot(),
+  };
   return numbers.length === 0 ? position : { ...position, window: { until: snapshot(), after: take(), last: take() } };
 }

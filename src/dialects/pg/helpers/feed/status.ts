@@ -20,6 +20,8 @@ export interface Status extends Standing, State, Snapshot {
   isReplica: boolean;
   /** Whether it may show less than a cursor has seen, and be right. */
   mayLag: boolean;
+  /** The count of a position's `proof`. It is null on the server that gave it, where a new snapshot can only show more. */
+  proved: number | null;
   /** For a new reader, its position's `floor`. */
   floor: number;
 }
@@ -27,10 +29,21 @@ export interface Status extends Standing, State, Snapshot {
 const SERVER = sql`(extract(epoch from pg_postmaster_start_time()) * 1000000)::bigint`;
 const NEXT = sql`pg_snapshot_xmax(pg_current_snapshot())::text::bigint`;
 const OWN = sql`pg_current_xact_id_if_assigned()::text::bigint`;
+const IS_FIXED = sql`current_setting('transaction_isolation') <> 'read committed'`;
 
 /** A list of numbers as one parameter. */
 export function numberList(numbers: number[]): SQL {
   return sql`${`{${numbers.join()}}`}::text::bigint[]`;
+}
+
+/** SQL that is true for a version that a snapshot shows. */
+export function isShown({ next, open }: Snapshot, floor: number): SQL {
+  return sql`(history_id <= ${floor} or history_transaction < ${next} and history_transaction <> all (${numberList(open)}))`;
+}
+
+/** SQL for the count of a `Proof`. */
+export function countShown({ table }: History, [first, last]: unknown[], shown: SQL): SQL {
+  return sql`(select count(*) from ${table} where history_id between ${first} and ${last} and ${shown} is true)`;
 }
 
 /** SQL for the {@link State}, as the arguments of a JSON object. */
@@ -46,8 +59,8 @@ export function* askFor<Answer>(history: History, fields: SQL, from: SQL = sql``
 /** Reads the status, in one statement. */
 export function* readStatus(history: History, position: Position | undefined): Steps<Status> {
   const { table, notes, noted } = history;
-  // A dump gives the table another OID, and a recovery gives the server another timeline.
-  const identity = sql`concat_ws(' ', (pg_control_system()).system_identifier, (pg_control_checkpoint()).timeline_id,
+  // A dump gives the table another OID.
+  const identity = sql`concat_ws(' ', (pg_control_system()).system_identifier,
     (select oid from pg_database where datname = current_database()), ${quoteTable(placeOf(table))}::text::regclass::oid, '')
     || extract(epoch from min(began_at))`;
   // A snapshot does not list its own transaction.
@@ -60,11 +73,17 @@ export function* readStatus(history: History, position: Position | undefined): S
     sql`${standingFields(history, position?.anchor, identity)}, 'server', ${SERVER},
       'removed', array(select unnest(removed_transactions) from ${notes} where ${noted}),
       'isReplica', pg_is_in_recovery(),
-      'mayLag', pg_is_in_recovery() or current_setting('transaction_isolation') <> 'read committed',
+      'mayLag', pg_is_in_recovery() or ${IS_FIXED},
+      'proved', ${position ? proved(history, position) : sql`null`},
       'next', ${NEXT}, 'open', case when pg_is_in_recovery() then ${openOnReplica(position)} else ${onPrimary} end,
       'floor', ${position ? sql`0` : floor}`,
     sql`from ${notes} where ${noted}`,
   );
+}
+
+function proved(history: History, position: Position): SQL {
+  const count = countShown(history, position.proof, isShown(latestOf(position), position.floor));
+  return sql`case when ${SERVER} <> ${position.server} or ${IS_FIXED} then ${count} end`;
 }
 
 /** A replica's snapshots list no transactions, so each is asked after. Those that this server has shown as ended are spared. */

@@ -6,15 +6,14 @@ import { historySettings } from '../../../../features/history/settings.js';
 import { ifThen, type Line, lines } from '../../../../model/code.js';
 import { tableLabel } from '../../../../model/place.js';
 import type { TableModel } from '../../../../model/table.js';
-import { quoteText } from '../../helpers/quote.js';
 import { ROW_EVENTS, TRANSITIONS, type TriggerSpec } from '../object.js';
 import { block, FIXED_SNAPSHOT, raise } from '../plpgsql.js';
-import { inOwnSchema, reaching, withOperators } from '../reach.js';
+import { BY_INDEX, inOwnSchema, reaching, withOperators } from '../reach.js';
 import { IN_BULK } from './in-bulk.js';
 import { isUnmarked, STATEMENT, setMark } from './mark.js';
 import { removalTriggers } from './notes.js';
-import { catchUp, recordEach, recordRow } from './one-by-one.js';
-import { BY_INDEX, spelling } from './spelling.js';
+import { catchUp, mayHide, recordEach, recordRow } from './one-by-one.js';
+import { spelling } from './spelling.js';
 
 /** The triggers of a source, or of a history table. They run as the owner, so writers need no right on the latter. */
 export function historyTriggers(table: TableModel): TriggerSpec[] {
@@ -81,10 +80,7 @@ function beforeTruncate(recorder: Recorder): TriggerSpec {
     ifThen(FIXED_SNAPSHOT, raise(message, 'feature_not_supported')),
     findTables(recorder),
     recorder.append({ ...version, row: LIVE }, `FROM ${recorder.source} AS ${LIVE} ${recorder.joinNewest(LIVE)}`),
-    ifThen(
-      `row_security_active(${quoteText(recorder.source)}::regclass)`,
-      recorder.append({ ...version, row: NEWEST }, recorder.vanished()),
-    ),
+    ifThen(mayHide(recorder), recorder.append({ ...version, row: NEWEST }, recorder.vanished())),
     'RETURN NULL;',
   );
   return { purpose: 'history_on_truncate', timing: 'BEFORE', events: ['TRUNCATE'], forEach: 'STATEMENT', code };

@@ -8,6 +8,9 @@ import type { TriggerSpec } from '../object.js';
 import { block, classOf, doBlock } from '../plpgsql.js';
 import { inOwnSchema, reaching } from '../reach.js';
 
+/** The writer's transaction, as `history_transaction` holds it. */
+export const TRANSACTION = 'pg_current_xact_id()::text::bigint';
+
 const IS_OWN = "pg_has_role(relowner, 'USAGE')";
 
 const GUARD = `${NOTES}_guard`;
@@ -36,7 +39,9 @@ export function createNotes(schema: string | undefined): string {
     ifThen(
       `NOT EXISTS (SELECT FROM pg_tables WHERE (schemaname, tablename) = ${wanted})`,
       `CREATE TABLE ${notes} (history text, began_at timestamptz, pruned_before timestamptz,`,
-      '  removals bigint NOT NULL DEFAULT 0, removed_id bigint, removed_transactions bigint[], PRIMARY KEY (history, began_at));',
+      '  removals bigint NOT NULL DEFAULT 0, removed_id bigint, removed_transactions bigint[]);',
+      // No key, so that a dump of the data loads into a copy of its own database.
+      `ALTER TABLE ${notes} REPLICA IDENTITY FULL;`,
       `CREATE OR REPLACE FUNCTION ${guard}() RETURNS trigger SET search_path = pg_catalog, pg_temp\nLANGUAGE plpgsql AS ${quoteCode(GUARD_CODE)};`,
       `CREATE TRIGGER guard BEFORE INSERT OR UPDATE OR DELETE ON ${notes} FOR EACH ROW EXECUTE FUNCTION ${guard}();`,
       `GRANT SELECT, INSERT, UPDATE, DELETE ON ${notes} TO PUBLIC;`,
@@ -94,7 +99,11 @@ export function removalTriggers({ recording: { history }, notes, noted, ...names
       purpose: 'removal_on_truncate',
       timing: 'BEFORE',
       events: ['TRUNCATE'],
-      code: note(names.history, ' pruned_before = clock_timestamp(),'),
+      // The same statement can append the deletes of a truncated source, and take them too.
+      code: note(
+        `(SELECT history_id, history_transaction FROM ${names.history} UNION ALL SELECT 0, ${TRANSACTION}) AS taken`,
+        ' pruned_before = clock_timestamp(),',
+      ),
     },
   ];
 }

@@ -1,11 +1,15 @@
 // The careful way: each row is compared with the table and with its history, so the order of triggers does not matter.
+
 import { IS_ALIVE, LIVE, NEWEST, NEWEST_AT, type Recorder } from '../../../../features/history/recorder.js';
 import { ifThen, indent, lines } from '../../../../model/code.js';
+import { tableLabel } from '../../../../model/place.js';
 import { quoteText } from '../../helpers/quote.js';
-import { block } from '../plpgsql.js';
-import { TRANSACTION } from './spelling.js';
+import { block, FIXED_SNAPSHOT, raise } from '../plpgsql.js';
+import { TRANSACTION } from './notes.js';
 
 const VARIABLES = [`${NEWEST} record`, `${LIVE} record`, 'stamps_moved boolean', 'stamps_ours boolean'];
+
+const IS_OURS = `${NEWEST}.history_transaction IS NOT DISTINCT FROM ${TRANSACTION}`;
 
 /** Records the write of a row trigger. */
 export function recordRow(recorder: Recorder): string {
@@ -38,13 +42,21 @@ export function catchUp(recorder: Recorder, next: string): string {
   );
 }
 
+/** SQL that is true if a policy binds the function's owner, and so may hide a live row. */
+export function mayHide({ source }: Recorder): string {
+  return `row_security_active(${quoteText(source)}::regclass)`;
+}
+
 /** Records that `OLD` has left its key, unless another row has that now, or history knows. */
 function recordGone(recorder: Recorder): string {
   return ifThen(
     `${exists(recorder, 'OLD')} AND (${recorder.sameKey('OLD', 'NEW')}) IS NOT TRUE`,
     findNewest(recorder, 'OLD'),
     ifThen(
-      `${NEWEST}.history_operation IS DISTINCT FROM 'delete' AND NOT ${recorder.isLive('OLD')}`,
+      lines(
+        `${NEWEST}.history_operation IS DISTINCT FROM 'delete' AND NOT ${recorder.isLive('OLD')}`,
+        `  AND NOT (${mayHide(recorder)} AND ${IS_OURS} AND NOT (${recorder.shows('OLD')}))`,
+      ),
       recorder.append({ operation: "'delete'", row: 'OLD', previous: NEWEST_AT }),
     ),
   );
@@ -57,12 +69,16 @@ function recordWritten(recorder: Recorder): string {
   return ifThen(
     `${exists(recorder, 'NEW')} AND (TG_OP = 'INSERT' OR NOT ${recorder.same('OLD', 'NEW')})`,
     findNewest(recorder, 'NEW'),
-    `stamps_ours := ${NEWEST}.history_transaction IS NOT DISTINCT FROM ${TRANSACTION};`,
+    `stamps_ours := ${IS_OURS};`,
     `stamps_moved := (${recorder.sameKey('OLD', 'NEW')}) IS NOT TRUE AND NOT (${isKnown('NEW')});`,
+    ifThen(
+      `stamps_moved AND (SELECT count(*) FROM ${recorder.source} AS stamps_row WHERE ${recorder.sameKey('stamps_row', 'NEW')}) > 1`,
+      ...refuseTwins(recorder),
+    ),
     `SELECT * INTO ${LIVE} FROM ${recorder.source} AS stamps_row WHERE ${recorder.sameKey('stamps_row', 'NEW')};`,
     '-- Where a policy may hide the row, this write counts if history leads up to it.',
     ifThen(
-      `NOT FOUND AND row_security_active(${quoteText(recorder.source)}::regclass)\n  AND (NOT stamps_ours OR (CASE WHEN stamps_moved THEN NOT ${IS_ALIVE} ELSE ${recorder.same(NEWEST, 'OLD')} END))`,
+      `NOT FOUND AND ${mayHide(recorder)}\n  AND (NOT stamps_ours OR (CASE WHEN stamps_moved THEN NOT ${IS_ALIVE} ELSE ${recorder.same(NEWEST, 'OLD')} END))`,
       `${LIVE} := NEW;`,
     ),
     ifThen(
@@ -74,6 +90,24 @@ function recordWritten(recorder: Recorder): string {
       recorder.append({ operation, row: LIVE, previous: NEWEST_AT }),
     ),
   );
+}
+
+/** An old snapshot still shows a row that another transaction has deleted, and a deferred key allows two for a while. */
+function refuseTwins({ recording }: Recorder): string[] {
+  const table = tableLabel(recording.source);
+  return [
+    ifThen(
+      FIXED_SNAPSHOT,
+      raise(
+        `${table}: could not serialize access due to a concurrent delete of this key. Retry the transaction`,
+        'serialization_failure',
+      ),
+    ),
+    raise(
+      `${table}: history knows a row by its key, which two rows now share. Exchange keys in one statement`,
+      'unique_violation',
+    ),
+  ];
 }
 
 function findNewest(recorder: Recorder, row: string): string {

@@ -1,16 +1,10 @@
 import type { Pair, Spelling } from '../../../../features/history/recorder.js';
 import { indent } from '../../../../model/code.js';
 import { pg } from '../../helpers/engine.js';
-import { createNotes, dropEmptyNotes } from './notes.js';
+import { createNotes, dropEmptyNotes, TRANSACTION } from './notes.js';
 
 /** One reading for a whole statement. It is no variable: with one, a statement that once had many rows is planned at every call. */
 export const NOW = '(SELECT clock_timestamp())';
-
-/** The writer's transaction, as `history_transaction` holds it. */
-export const TRANSACTION = 'pg_current_xact_id()::text::bigint';
-
-/** A history starts out tiny, and a scan planned then would crawl through a bulk write. */
-export const BY_INDEX = ['enable_seqscan=off', 'jit=off'];
 
 /** How PostgreSQL records. */
 export const spelling: Spelling = {

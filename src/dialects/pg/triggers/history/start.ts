@@ -6,8 +6,9 @@ import { tableLabel } from '../../../../model/place.js';
 import { quoteText } from '../../helpers/quote.js';
 import { clipTable } from '../names.js';
 import { classOf, doBlock, FIXED_SNAPSHOT, raise } from '../plpgsql.js';
+import { BY_INDEX } from '../reach.js';
 import { secureNotes } from './notes.js';
-import { BY_INDEX, spelling } from './spelling.js';
+import { spelling } from './spelling.js';
 
 /** Gives the rows that are there their baseline. It is one statement, so it needs no transaction around it. */
 export function historyStart(recording: Recording): DbObject {

@@ -12,7 +12,7 @@ import { pg } from '../../helpers/engine.js';
 import { assignsColumns } from '../custom.js';
 import type { TriggerSpec } from '../object.js';
 import { anyChanged, block, CALLER, FIXED_SNAPSHOT, ifForeignKeyAction, raise } from '../plpgsql.js';
-import { inOwnSchema, reaching } from '../reach.js';
+import { BY_INDEX, inOwnSchema, reaching } from '../reach.js';
 import { cascadeCode, NOT_CASCADING } from './cascade.js';
 import { lockParents, stampsParent } from './locks.js';
 
@@ -60,7 +60,7 @@ function cascades(table: SoftTable, rules: Rules): TriggerSpec[] {
     purpose: `deletion_cascade_${direction}`,
     timing: 'AFTER',
     ...onUpdateOf(table, [table.audit.deletedAt], rules.goes(table, direction)),
-    ...reaching(table, rules.links.reach(table), SEE_ALL, 'jit=off'),
+    ...reaching(table, rules.links.reach(table), SEE_ALL, ...BY_INDEX),
     code: cascadeCode(table, direction, rules),
   }));
 }
