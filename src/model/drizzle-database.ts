@@ -46,6 +46,7 @@ export interface Select<Row> extends PromiseLike<Row[]> {
   where(condition: SQL): Select<Row>;
   orderBy(order: SQL): Select<Row>;
   limit(rows: number): Select<Row>;
+  for(strength: 'update'): Select<Row>;
 }
 
 /** A write that has not run yet. */

@@ -8,7 +8,7 @@ import { afterFile, failure, uniqueName } from '../support/database.js';
 import { succeed } from '../support/project.js';
 import { expectSame } from '../support/same.js';
 import { runScript } from '../support/shells.js';
-import { connectMysql, deployedOn, mysqlUrl, projectOn } from '../support/targets.js';
+import { connectMysql, deployedOn, isMariadb, mysqlUrl, projectOn } from '../support/targets.js';
 
 describe.runIf(mysqlUrl)('mysql', async () => {
   if (!mysqlUrl) return test('needs a server');
@@ -132,7 +132,7 @@ describe.runIf(mysqlUrl)('mysql', async () => {
   });
 
   test('an upsert can select from its own table', async ({ skip }) => {
-    if (!/mariadb/i.test(JSON.stringify(await db.query('select version()')))) skip('needs MariaDB');
+    if (!(await isMariadb(db))) skip('needs MariaDB');
     await db.delete(posts);
     await db.insert(posts).values({ id: 1 });
     const upsert = (on) =>
@@ -200,6 +200,8 @@ describe.runIf(mysqlUrl)('mysql', async () => {
     const schema = (options) => `export const t = anyTable('t', { id: integer(), ...auditColumns(${options}) });`;
     const limited = await projectOn('mysql', schema('{ triggers: false }'));
     const url = Object.assign(new URL(limited.db.url), { username: uniqueName(), password: 'secret' });
+    // MySQL's default authentication needs the server's key, or TLS.
+    url.searchParams.set('allowPublicKeyRetrieval', 'true');
     await db.query(`create user ${url.username} identified by 'secret'`);
     afterFile(() => db.query(`drop user ${url.username}`));
     await db.query(`grant all on ${url.pathname.slice(1)}.* to ${url.username}`);

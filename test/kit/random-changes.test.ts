@@ -5,7 +5,7 @@ import { buildFresh } from '../support/fresh-database.js';
 import { Rows } from '../support/model-rows.js';
 import { line } from '../support/project.js';
 import { changes, changesFor, columnsOf, sourceOf } from '../support/schema-model.js';
-import { DIALECTS, projectOn, TARGETS } from '../support/targets.js';
+import { DIALECTS, isMariadb, projectOn, TARGETS } from '../support/targets.js';
 
 const STEPS = Number(process.env.MODEL_STEPS ?? 7);
 const SEEDS = (process.env.MODEL_SEEDS ?? '1').split(',').map(Number);
@@ -33,7 +33,7 @@ test.for(RUNS)(
       const { db, project } = await projectOn(dialect, '');
       const rows = new Rows(db, dialect, pick);
 
-      const onMariadb = dialect === 'mysql' && /mariadb/i.test(JSON.stringify(await db.query('select version()')));
+      const onMariadb = dialect === 'mysql' && (await isMariadb(db));
       const spell = onMariadb && method === 'push' && line === '0.x' ? forMariadb : String;
 
       /** Returns why the database was left alone, if it was. */

@@ -2,7 +2,7 @@ import { startMysql } from './mysql-server.js';
 import { createSandboxes, removeSandboxes } from './sandbox.js';
 import { startServer } from './server.js';
 
-const NO_MYSQL = 'there is no mariadbd on PATH, and TEST_MYSQL_URL is not set';
+const NO_MYSQL = 'there is no mysqld or mariadbd on PATH, and TEST_MYSQL_URL is not set';
 
 export default async function setUp(project) {
   // Projects inherit this file, but one set of servers serves them all.

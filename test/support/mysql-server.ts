@@ -1,9 +1,8 @@
 import { execFileSync, spawn, spawnSync } from 'node:child_process';
-import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { freePort } from './server.js';
+import { freePort, whenReady } from './server.js';
 import { tool } from './tools.js';
 
 /** A MySQL or MariaDB server on which the tests may create databases and users, or nothing if there is none to be had. */
@@ -14,21 +13,25 @@ export async function startMysql(...settings: string[]) {
     const container = await new MySqlContainer('mysql:8.4').start();
     return { url: container.getConnectionUri(true), stop: () => container.stop() };
   }
-  const mariadbd = ['mariadbd', '/usr/sbin/mariadbd'].find((path) => !spawnSync(path, ['--version']).error);
-  return mariadbd && startMariadb(mariadbd, settings);
+  for (const program of ['mysqld', 'mariadbd', '/usr/sbin/mariadbd']) {
+    const { error, stdout } = spawnSync(program, ['--version'], { encoding: 'utf8' });
+    if (!error) return startInstalled(program, /mariadb/i.test(stdout), settings);
+  }
+  return undefined;
 }
 
-async function startMariadb(mariadbd: string, settings: string[]) {
-  const folder = mkdtempSync(join(tmpdir(), 'stamps-mariadb-'));
+async function startInstalled(program: string, isMariadb: boolean, settings: string[]) {
+  const folder = mkdtempSync(join(tmpdir(), 'stamps-mysql-'));
   const common = [
     '--no-defaults',
     ...settings,
     `--datadir=${join(folder, 'data')}`,
     ...(process.getuid?.() === 0 ? ['--user=root'] : []),
   ];
-  execFileSync('mariadb-install-db', [...common, '--auth-root-authentication-method=normal', '--skip-test-db'], {
-    stdio: 'pipe',
-  });
+  const [installer, ...how] = isMariadb
+    ? ['mariadb-install-db', '--auth-root-authentication-method=normal', '--skip-test-db']
+    : [program, '--initialize-insecure'];
+  execFileSync(installer, [...common, ...how], { stdio: 'pipe' });
 
   const port = await freePort();
   const flags = [
@@ -38,25 +41,14 @@ async function startMariadb(mariadbd: string, settings: string[]) {
     '--character-set-server=utf8mb4',
     '--innodb-flush-log-at-trx-commit=0',
     '--log-bin',
+    '--sync-binlog=0',
     // Not UTC, so that nothing passes by luck.
     '--default-time-zone=+02:00',
+    ...(isMariadb ? [] : ['--mysqlx=OFF']),
   ];
-  const server = spawn(mariadbd, [...common, ...flags], { stdio: ['ignore', 'ignore', 'pipe'] });
-  const exited = once(server, 'exit');
-  let log = '';
-  await new Promise((resolve, reject) => {
-    server.stderr.on('data', (chunk) => {
-      log += chunk;
-      if (log.includes('ready for connections')) resolve(undefined);
-    });
-    exited.then(() => reject(new Error(log)));
-  });
+  const server = spawn(program, [...common, ...flags], { stdio: ['ignore', 'ignore', 'pipe'] });
   return {
     url: `mysql://root@127.0.0.1:${port}/mysql`,
-    async stop() {
-      server.kill('SIGKILL');
-      await exited;
-      rmSync(folder, { recursive: true, force: true });
-    },
+    stop: await whenReady(server, /ready for connections/, 'SIGKILL', folder),
   };
 }

@@ -28,7 +28,13 @@ export async function startReplicated() {
     .map(Number);
   appendFileSync(join(copy, 'postgresql.conf'), `primary_conninfo = '${server.url}'\n`);
   const port = await freePort();
-  const settings = [`port=${port}`, 'listen_addresses=127.0.0.1', 'max_connections=200', 'fsync=off'];
+  const settings = [
+    `port=${port}`,
+    'listen_addresses=127.0.0.1',
+    'unix_socket_directories=',
+    'max_connections=200',
+    'fsync=off',
+  ];
   const child = spawn(realpathSync(program), ['-D', copy, ...settings.flatMap((setting) => ['-c', setting])], {
     uid,
     gid,

@@ -125,3 +125,7 @@ export async function deployedOn(dialect, schema, config) {
   await project.migrate(db);
   return { db, project };
 }
+
+export async function isMariadb(db) {
+  return /mariadb/i.test(JSON.stringify(await db.query('select version()')));
+}

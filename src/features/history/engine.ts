@@ -1,5 +1,5 @@
 import type { Column, SQL, Table } from 'drizzle-orm';
-import type { Write } from '../../model/drizzle-database.js';
+import type { Select, Write } from '../../model/drizzle-database.js';
 import type { Engine } from '../../model/engine.js';
 import type { Rule } from '../../support/options.js';
 import type { Counted } from '../counted.js';
@@ -34,6 +34,10 @@ export interface HistoryEngine extends Engine {
   insist(condition: SQL, message: string): SQL;
   /** A condition that is true while row-level security hides rows of a table. */
   hidesRows?(table: Table): SQL;
+  /** A condition that is true while a transaction cannot see what others have committed since it began. */
+  hasFixedSnapshot?: SQL;
+  /** Lets a select see that all the same. */
+  latest?<Row>(select: Select<Row>): Select<Row>;
   /** A write that gives the number of its rows. */
   counted(owner: string, write: () => Write): Counted;
   /** Lets an insert give values to identity columns. */

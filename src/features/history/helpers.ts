@@ -124,7 +124,7 @@ export interface HistoryHelpers<Types extends HistoryTypes> {
     db: Db,
     history: H,
     key: T.KeyOf<H>,
-    options?: T.EraseOptions<keyof H['_']['columns'] & string>,
+    options?: T.EraseOptions<T.Erasable<H>>,
   ): Outcome<Db, number>;
 }
 

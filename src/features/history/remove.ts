@@ -5,6 +5,7 @@ import { columnName } from '../../model/drizzle-internals.js';
 import { show } from '../../support/errors.js';
 import { checkOptions, listOf, positive, someText } from '../../support/options.js';
 import { type Steps, step } from '../steps.js';
+import type { HistoryEngine } from './engine.js';
 import { erasedMark, OWN_COLUMNS } from './settings.js';
 import { all, type History } from './table.js';
 import type { EraseOptions, PruneOptions } from './types.js';
@@ -50,7 +51,14 @@ export function* erase(history: History, key: Record<string, unknown>, options: 
   const row = history.ofRow(key);
   const blanks = options.columns && blanking(history, options.columns);
   yield* refuseHiddenRows(history);
-  return yield* inBatches(history, options, { choose: () => row, order: history.engine.oldestFirst, blanks });
+  const { hasFixedSnapshot, oldestFirst, latest } = history.engine;
+  if (yield* holds(history, hasFixedSnapshot)) {
+    throw history.error(
+      'DATABASE_ERROR',
+      "at this isolation level it could miss new versions. Erase in a transaction with { isolationLevel: 'read committed' }",
+    );
+  }
+  return yield* inBatches(history, options, { choose: () => row, order: oldestFirst, blanks, latest });
 }
 
 function blanking(history: History, keys: readonly string[]): Record<string, SQL | null> {
@@ -79,21 +87,21 @@ interface Removal {
   order: string;
   /** What to assign to them. Without it they are deleted. */
   blanks?: object | undefined;
+  latest?: HistoryEngine['latest'];
 }
 
-function* inBatches(history: History, { batchSize = 1000 }, { choose, order, blanks }: Removal): Steps<number> {
+function* inBatches(history: History, { batchSize = 1000 }, removal: Removal): Steps<number> {
+  const { choose, order, blanks, latest } = removal;
   const { engine, owner, table, columns } = history;
   const writer = history.db as Writer;
   let [total, done] = [0, 0];
   for (;;) {
-    const batch = yield* step(
-      history
-        .select<{ id: number }>(table, { id: columns.historyId })
-        .where(all([sql`${columns.historyId} > ${done}`, choose(done)]))
-        .orderBy(sql`${columns.historyId} ${sql.raw(order)}`)
-        .limit(batchSize),
-    );
-    const ids = batch.map(({ id }) => Number(id));
+    const batch = history
+      .select<{ id: number }>(table, { id: columns.historyId })
+      .where(all([sql`${columns.historyId} > ${done}`, choose(done)]))
+      .orderBy(sql`${columns.historyId} ${sql.raw(order)}`)
+      .limit(batchSize);
+    const ids = (yield* step(latest?.(batch) ?? batch)).map(({ id }) => Number(id));
     if (ids.length === 0) return total;
     // Written out, as D1 takes only 100 parameters.
     const chosen = sql`${columns.historyId} in (${sql.raw(ids.join())})`;
@@ -104,10 +112,13 @@ function* inBatches(history: History, { batchSize = 1000 }, { choose, order, bla
 }
 
 function* refuseHiddenRows(history: History): Steps<void> {
-  const hides = history.engine.hidesRows?.(history.table);
-  if (!hides || (yield* history.ask(sql`${hides}::text`)) === 'false') return;
+  if (!(yield* holds(history, history.engine.hidesRows?.(history.table)))) return;
   throw history.error(
     'DATABASE_ERROR',
     'row-level security may hide versions from this role, and those would stay. Use its owner, or a role with BYPASSRLS',
   );
+}
+
+function* holds(history: History, condition: SQL | undefined): Steps<boolean> {
+  return condition !== undefined && (yield* history.ask(sql`${condition}::text`)) !== 'false';
 }

@@ -43,22 +43,19 @@ function* restoreSteps(history: History, id: number, options: RestoreOptions): S
     );
   }
 
-  const values = storedValues(history, version);
+  const values = storedValues(history, version, yield* knownColumns(history, version));
   const write = (db: object, held: SQL[]): Steps<void> =>
     writeBack(history, db, new Map([...values.keys()].map((column, index) => [column, held[index] as SQL])), options);
   yield* engine.holding?.(history.db, [...values.values()], write) ?? write(history.db, [...values.values()]);
 }
 
-/** A query for each value that the version knows. A NULL that the source does not allow is older than its column. */
-function storedValues(history: History, version: StoredVersion): Values {
+/** A query for each of these values of a version. */
+function storedValues(history: History, version: StoredVersion, known: ColumnModel[]): Values {
   const { engine, columns, table } = history;
   const from = sql`from ${table} where ${columns.historyId} = ${version.historyId}`;
   const intact = engine.insist(
     sql`exists (select 1 ${from} and coalesce(${columns.historyErased}, '') = ${version.historyErased ?? ''})`,
     'restoreVersion(): the version was pruned or erased meanwhile',
-  );
-  const known = history.recorded.filter(
-    (column) => !history.isErased(version, column) && !(column.source.notNull && isUnknown(version, column)),
   );
   return new Map(
     known.map((column) => {
@@ -75,9 +72,28 @@ function nextVersion(history: History, { historyId }: StoredVersion, { key }: Co
   return sql`(select max(${other[key]}) + 1 from ${one} join ${others} on ${history.sameRow(other, restored)} where ${restored.historyId} = ${historyId})`;
 }
 
-/** JSON has a null of its own. */
-function isUnknown(version: StoredVersion, { key, source }: ColumnModel): boolean {
-  return version[key] === null && !(source.dataType.includes('json') && !source.hasDefault);
+/**
+ * The columns whose values a version knows. A NULL is older than its column if the source does not allow it, or if a
+ * migration gave the row its first value there. The database is asked, as JSON has a null of its own.
+ */
+function* knownColumns(history: History, version: StoredVersion): Steps<ColumnModel[]> {
+  const [[own, one], [later, others]] = [history.as('stamps_restored'), history.as('stamps_later')];
+  const firstValueBy = (key: string): SQL =>
+    sql`(select ${later.historyOperation} from ${others} where ${history.sameRow(later, own)} and ${later.historyId} > ${own.historyId}
+      and ${later[key]} is not null order by ${later.historyId} ${sql.raw(history.engine.oldestFirst)} limit 1)`;
+  const isOlder = ({ key, source }: ColumnModel): SQL =>
+    all([sql`${own[key]} is null`, !source.notNull && sql`${firstValueBy(key)} = 'baseline'`]);
+
+  const kept = history.recorded.filter((column) => !history.isErased(version, column));
+  const answers = kept
+    .filter(({ key }) => version[key] === null)
+    .map((column) => [
+      column.key,
+      sql`(select count(*) from ${one} where ${own.historyId} = ${version.historyId} and ${isOlder(column)})`,
+    ]);
+  if (answers.length === 0) return kept;
+  const older = yield* history.askAll(Object.fromEntries(answers));
+  return kept.filter(({ key }) => Number(older[key]) !== 1);
 }
 
 function* writeBack(history: History, db: object, values: Values, { actor }: RestoreOptions): Steps<void> {
@@ -102,7 +118,10 @@ function assignments({ source, key }: History, values: Values): Record<string, S
   const settable = source.columns.filter(
     (column) => !column.source.generated && column.source.generatedIdentity?.type !== 'always' && !isFresh(column),
   );
-  const restored = settable.filter((column) => values.has(column) && !key.includes(column) && !isStamp(column));
+  // A key of text can be equal, and still have another case.
+  const mayDiffer = (column: ColumnModel): boolean =>
+    !key.includes(column) || column.source.dataType.includes('string');
+  const restored = settable.filter((column) => values.has(column) && mayDiffer(column) && !isStamp(column));
   const kept = settable.filter((column) => !isStamp(column) && (column.source.onUpdateFn || restored.length === 0));
   return Object.fromEntries([
     ...kept.map((column) => [column.key, sql`${column.source}`]),

@@ -77,10 +77,20 @@ export class History {
 
   /** One value, as text. */
   *ask(question: SQL): Steps<string | undefined> {
-    const [row] = yield* step(
-      this.select<{ answer: string | null }>(sql`(select 1) one`, { answer: sql`${question}` }),
+    const { answer } = yield* this.askAll({ answer: question });
+    return answer ?? undefined;
+  }
+
+  /** Several values at once. Each is wrapped, or Drizzle would leave the tables' names out of its columns. */
+  *askAll(questions: Record<string, SQL>): Steps<Record<string, string | null>> {
+    const fields = Object.entries(questions).map(([key, question], index) => [
+      key,
+      sql`${question}`.as(`answer_${index}`),
+    ]);
+    const [row = {}] = yield* step(
+      this.select<Record<string, string | null>>(sql`(select 1) one`, Object.fromEntries(fields)),
     );
-    return row?.answer ?? undefined;
+    return row;
   }
 
   /** The condition for this table's rows among the notes. */

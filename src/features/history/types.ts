@@ -2,7 +2,7 @@ import type { Table } from 'drizzle-orm';
 import type { Temporal } from '../../time/temporal.js';
 import type { Builders, DeletionParam, MaintainedParam } from '../audit/types.js';
 import type { Actor } from '../session.js';
-import type { Operation } from './settings.js';
+import type { Operation, OWN_COLUMNS } from './settings.js';
 
 /** A time, in any form that names one exactly. */
 export type Time = Temporal.Instant | Temporal.ZonedDateTime | Date | string;
@@ -86,6 +86,10 @@ export type ActorOf<H extends AnyHistory> = H['_']['recorded']['by'];
 
 /** The values of a row's primary key. Drizzle's types do not say which columns that has. */
 export type KeyOf<H extends AnyHistory> = Partial<RowOf<H>>;
+
+/** The keys of the columns that an erase can blank. */
+export type Erasable<H extends AnyHistory> =
+  Exclude<keyof H['_']['columns'] & string, keyof typeof OWN_COLUMNS> | 'historyBy';
 
 /** The type of a table's actor columns: those that the database maintains and that can be null, but for soft delete's. */
 export type ActorIn<Columns> = OrText<

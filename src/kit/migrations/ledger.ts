@@ -50,7 +50,11 @@ export class Ledger {
       object.stale = true;
       if (change.type === 'dropTable' || change.type === 'dropSchema' || change.type === 'dropObject')
         object.statements = [];
-      if (change.type === 'renameColumn') object.column = change.to;
+      if (change.type === 'renameColumn') {
+        object.column = change.to;
+        const key = object.id.key?.map((name) => (name === change.column ? change.to : name));
+        if (key) object.id = { ...object.id, key };
+      }
       if (change.type === 'renameTable') object.table = change.to;
       if (change.type === 'renameSchema') {
         if (object.table.schema === change.from) object.table = { ...object.table, schema: change.to };
@@ -90,6 +94,13 @@ export class Ledger {
             : this.mentions(object, change.column),
         );
     }
+  }
+
+  /** Whether versions are being recorded in a table. */
+  isHistory(table: TableRef): boolean {
+    return [...this.objects.values()].some(
+      ({ id, home }) => id.kind === 'history' && this.keyOf({ schema: home, table: id.name }) === this.keyOf(table),
+    );
   }
 
   /** Whether a migration made the table a virtual one, which can have no trigger. */

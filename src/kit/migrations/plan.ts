@@ -15,7 +15,7 @@ import type { Ledger, RecordedObject } from './ledger.js';
 export function plan(ledger: Ledger, wanted: DbObject[], changes: Change[], dialect: Dialect): Block[] {
   const disturbed = new Set(changes.flatMap((change) => ledger.disturbedBy(change)));
   const rebuilt = new Set(changes.flatMap((change) => (change.type === 'rebuildTable' ? change.table.table : [])));
-  // A history must catch up if its source may change unseen.
+  // A history must catch up if its source may change unseen. Its block also shows that a change to its table was checked.
   const unwatched = new Set(
     changes.flatMap((change) => ('table' in change && change.table ? tableKey(change.table) : [])),
   );
@@ -31,7 +31,8 @@ export function plan(ledger: Ledger, wanted: DbObject[], changes: Change[], dial
     const block: Block = { action: 'create', id, hash: fingerprint(create), statements: create };
     const existing = ledger.objects.get(objectKey(id));
     const undisturbed = existing && !disturbed.has(existing) && !parents.some((parent) => rebuilt.has(parent));
-    const lags = id.kind === 'history' && unwatched.has(tableKey(id));
+    const lags =
+      id.kind === 'history' && [id, { ...id, table: id.name }].some((table) => unwatched.has(tableKey(table)));
     if (undisturbed && !lags && matches(existing, block, dialect.lexicon)) {
       kept.add(existing);
     } else {

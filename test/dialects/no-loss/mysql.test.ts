@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { table, withRows } from '../../support/no-loss.js';
 import { line } from '../../support/project.js';
-import { mysqlUrl } from '../../support/targets.js';
+import { isMariadb, mysqlUrl } from '../../support/targets.js';
 import { KEYS } from '../../support/terminal.js';
 
 // In this mode the server itself refuses nothing.
@@ -60,7 +60,7 @@ describe.runIf(mysqlUrl)('mysql', () => {
   test.runIf(line === '0.x')('nor for an integer of ours, whose width MariaDB prints', async ({ skip }) => {
     const schema = "export const t = anyTable('t', { title: text(), ...auditColumns({ version: true }) });";
     const app = await start(schema, { rows: ["insert into t (title) values ('kept')"] });
-    if (!/mariadb/i.test(JSON.stringify(await app.db.query('select version()')))) skip('needs MariaDB');
+    if (!(await isMariadb(app.db))) skip('needs MariaDB');
     await app.pushRefuses(schema, /t\.version: push would take int/);
   });
 

@@ -187,7 +187,7 @@ test.runIf(DIALECTS.includes('mysql'))("MySQL's ON UPDATE needs no trigger, howe
   const { db, project } = await deployedOn(
     'mysql',
     `export const a = anyTable('a', { id: integer(), updatedAt: core.timestamp().defaultNow().onUpdateNow() });
-     export const b = anyTable('b', { id: integer(), updatedAt: ${line === '0.x' ? 'core.datetime().default(sql`utc_timestamp() ON UPDATE CURRENT_TIMESTAMP`)' : 'core.datetime().onUpdateNow()'} });
+     export const b = anyTable('b', { id: integer(), updatedAt: ${line === '0.x' ? 'core.datetime().default(sql`CURRENT_TIMESTAMP ON UPDATE CURRENT_TIMESTAMP`)' : 'core.datetime().onUpdateNow()'} });
      adoptStamps({ a, b });`,
   );
   expect(await db.query('show triggers')).toEqual([]);

@@ -198,7 +198,8 @@ describe('PostgreSQL', async () => {
     const { role, url } = await createRole(db);
     await run(`grant select on posts_history to ${role}`, `alter role ${role} set default_transaction_read_only = on`);
     const { $client } = connect(url);
-    const proxy = onProxy(async (text, params) => ({ rows: await $client.unsafe(text, params).values() }));
+    const asText = (row) => row.map((value) => value?.toString() ?? null);
+    const proxy = onProxy(async (text, params) => ({ rows: (await $client.unsafe(text, params).raw()).map(asText) }));
     const readers = [await caughtUp(proxy), await caughtUp(withReplicas(db, [onProxy(expect.unreachable)]))];
     await run(insert(30));
     for (const reader of readers) expect(await reader.drain()).toEqual(['insert 30']);

@@ -1,9 +1,9 @@
 import { eq, getTableColumns } from 'drizzle-orm';
 import { Temporal } from 'drizzle-stamps';
 import { describe, expect, test } from 'vitest';
-import { failure } from '../../support/database.js';
+import { connect, failure } from '../../support/database.js';
 import { appOf, historyProject, moment, recorded } from '../../support/history.js';
-import { DIALECTS, deployedOn, projectOn, TARGETS } from '../../support/targets.js';
+import { connectMysql, DIALECTS, deployedOn, projectOn, TARGETS } from '../../support/targets.js';
 
 const refusal = (code, message) => ({ code, message: expect.stringMatching(message) });
 
@@ -110,6 +110,37 @@ describe.each(DIALECTS)('%s', async (dialect) => {
       [],
       ['title'],
     ]);
+  });
+
+  test('setting an erased column to NULL is a version', async () => {
+    await write(7, 'a');
+    await eraseHistory(db, history, { id: 7 }, { columns: ['email'] });
+    expect(await app.logOf('update posts set email = null where id = 7')).toEqual(['update 7 a']);
+  });
+
+  test.runIf(/postgresql|mysql/.test(dialect))('an erase in an old snapshot leaves no newer version', async () => {
+    await write(8, 'a');
+    const other = (dialect === 'mysql' ? connectMysql : connect)(db.url);
+    const erasing = other.transaction(
+      async (tx) => {
+        await tx.select().from(history);
+        await app.run("update posts set title = 'b' where id = 8");
+        return eraseHistory(tx, history, { id: 8 }, { columns: ['email'] });
+      },
+      { isolationLevel: 'repeatable read' },
+    );
+    if (dialect === 'mysql') expect(await erasing).toBe(2);
+    else expect((await failure(erasing)).message).toMatch(/could miss new versions.*read committed/);
+  });
+
+  test("a restore tells JSON's null from none, and brings back the case of a key", async () => {
+    const json = { postgresql: 'core.jsonb()', mysql: 'core.json()' }[dialect] ?? "core.text({ mode: 'json' })";
+    const schema = recorded({ columns: `title: text(), data: ${json}.notNull().default([1])` });
+    const { db, posts, history, run } = await historyProject(dialect, schema.replace('id: integer()', 'id: text()'));
+    await run("insert into posts (id, data) values ('a', 'null')", "update posts set data = '[2]'");
+    if (dialect === 'mysql') await run("update posts set id = 'A'");
+    await restoreVersion(db, history, 1);
+    expect(await db.select().from(posts)).toMatchObject([{ id: 'a', data: null }]);
   });
 
   test('an erase without columns takes all versions of that row alone', async () => {

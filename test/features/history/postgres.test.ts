@@ -220,7 +220,40 @@ test("an enum's labels: one that only history holds cannot go", async () => {
   });
   await app.applies(schema("'b', 'c', 'a'"));
   await app.applies(schema("'b', 'a'"));
-  await app.migrationStops(schema("'b'"), /invalid input value for enum mood: "a"/);
+  await app.migrationStops(schema("'b'"), /posts_history\.title holds a value that .*mood.* would change/);
+  await app.pushRefuses(schema("'b'"), /posts_history\.title holds a value that an enum without 'a' would change/);
+});
+
+test.each(['uuid', 'integer'])('%s actors can come after history', async (type) => {
+  const app = await withRows('postgresql', recorded(), { rows: [insert("1, 'a'")] });
+  await app.applies(recorded({ stamps: `actor: { type: '${type}' }` }));
+  expect(await app.db.query('select pg_typeof(history_by)::text as type from posts_history')).toEqual([{ type }]);
+});
+
+test('push drops a schema whose history is discarded, and puts the notes back if it is stopped', async () => {
+  const other = "export const other = pgTable('other', { id: integer() });";
+  const blog = `export const blog = pgSchema('blog'); ${recorded().replace('anyTable', 'blog.table')}`;
+  const config = { schemaFilter: ['public', 'blog'], options: { discardHistory: ['blog.posts_history'] } };
+  const { db, project } = await projectOn('postgresql', other + blog, config);
+  await succeed(project.kit('push'));
+  await db.query("insert into blog.posts (id, title) values (1, 'a')");
+  const notes = await db.query('select * from blog.stamps_histories');
+  await project.schema(other).interact(KEYS.first, 'push');
+  expect(await db.query('select * from blog.stamps_histories')).toEqual(notes);
+  await succeed(project.interact(KEYS.second, 'push', '--force'));
+  expect(await db.query("select from pg_namespace where nspname = 'blog'")).toEqual([]);
+});
+
+test('an ordinary table in its place keeps the versions', async () => {
+  const app = await withRows('postgresql', recorded({ stamps: null }), { rows: [insert("1, 'a'")] });
+  const kept = `export const kept = pgTable('posts_history', {
+    historyId: core.bigserial('history_id', { mode: 'number' }).primaryKey(),
+    historyOperation: core.text('history_operation').notNull(), historyAt: utcTimestamp('history_at').notNull(),
+    historyBy: core.text('history_by'), historyErased: core.text('history_erased'),
+    historyTransaction: core.bigint('history_transaction', { mode: 'number' }).notNull(),
+    id: integer(), title: text(), views: integer() });`;
+  const { posts_history } = await app.applies(recorded({ stamps: null, options: null }) + kept);
+  expect(posts_history).toEqual(app.before.posts_history);
 });
 
 test('a second push of many types changes nothing, and keeps the notes', async () => {

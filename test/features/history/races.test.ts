@@ -36,13 +36,14 @@ describe.each(DIALECTS.filter((dialect) => /postgresql|mysql/.test(dialect)))('%
   test('writes that race the migration which adds history', async () => {
     const { db, project } = await deployedOn(dialect, recorded({ options: null }));
     await project.schema(recorded()).generate();
+    await db.query('insert into posts (id, views) values (1000, 0)');
     let migrated = false;
     let after = 0;
     const writing = runWriters(dialect, db.url, {
       writers: 8,
       rows: 200,
       span: 20,
-      isDone: () => migrated && after++ > 100,
+      isDone: () => migrated && after++ > 400,
     });
     await sleep(300);
     await project.migrate(db).finally(() => (migrated = true));

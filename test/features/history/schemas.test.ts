@@ -4,7 +4,7 @@ import { failure } from '../../support/database.js';
 import { appOf, moment, recorded } from '../../support/history.js';
 import { withRows } from '../../support/no-loss.js';
 import { line, succeed } from '../../support/project.js';
-import { DIALECTS } from '../../support/targets.js';
+import { DIALECTS, isMariadb } from '../../support/targets.js';
 import { KEYS } from '../../support/terminal.js';
 
 const rows = ["insert into posts (id, title) values (1, '007'), (2, '2')", "update posts set title = '1' where id = 1"];
@@ -39,12 +39,18 @@ describe.each(DIALECTS)('%s', (dialect) => {
     await app.applies(recorded({ columns: 'title: text(), views: integer(), a: integer()' }));
     expect(await app.log()).toEqual(LOG);
     await app.applies(
-      recorded({ columns: 'title: text(), views: integer(), a: integer(), b: integer().notNull().default(5)' }),
+      recorded({
+        columns:
+          'title: text(), views: integer(), a: integer(), b: integer().notNull().default(5), c: integer().default(6)',
+      }),
     );
     expect((await app.log('b')).join()).toBe('insert null,insert null,update null,baseline 5,baseline 5');
     const { db, history, restoreVersion } = await app.now();
+    await app.run('update posts set a = 1');
     await restoreVersion(db, history, 1);
-    expect(await db.query('select title, b from posts where id = 1')).toEqual([{ title: '007', b: 5 }]);
+    expect(await db.query('select title, a, b, c from posts where id = 1')).toEqual([
+      { title: '007', a: null, b: 5, c: 6 },
+    ]);
   });
 
   test('a renamed column keeps its values and erasures, and differing answers are refused', async () => {
@@ -111,16 +117,62 @@ describe.each(DIALECTS)('%s', (dialect) => {
     const values = ["insert into posts (id, n) values (1, '1.50')", "update posts set n = '2'"];
     const app = await start({ columns: `n: ${wide ?? 'text()'}` }, { rows: values });
     const next = recorded({ columns: 'n: integer()' });
-    if (dialect === 'turso' && line === '0.x') {
-      // libSQL changes the definition, and no value.
-      await app.applies(next);
-      return expect(await app.log('n')).toEqual(['insert 1.50', 'update 2']);
-    }
+    if (dialect === 'turso' && line === '0.x') return app.migrationStops(next, /libSQL would not convert to integer/);
     await app.migrationStops(next, /posts_history\.n holds a value that int(eger)? would change/);
     await app.run("update posts_history set n = '1' where history_id = 1");
     await app.project.expectClean(app.db);
     await app.run('update posts set n = 3');
     expect(await app.log('n')).toEqual(['insert 1', 'update 2', 'update 3']);
+  });
+
+  const LOSSY = {
+    postgresql: [
+      ['text()', 'core.varchar({ length: 2 })', "'abc'", "'ab'"],
+      ['text()', 'integer()', "'007'", "'7'"],
+      ['text()', 'integer()', "'none'", "'7'"],
+    ],
+    mysql: [
+      ['text()', 'integer()', "'007'", "'7'"],
+      ['text()', 'integer()', "'none'", "'7'"],
+      ['text()', 'core.char({ length: 9 })', "'a '", "'a'"],
+      ["core.bigint({ mode: 'bigint' })", 'core.double()', '9007199254740993', '1'],
+      ["core.mysqlEnum(['1', '7'])", 'integer()', "'7'", "'1'"],
+    ],
+  };
+
+  test.each(LOSSY[dialect] ?? [['text()', 'core.real()', "'007'", "'7.5'"]])(
+    '%s to %s stops at %s',
+    async (from, to, old, live) => {
+      const values = [`insert into posts (id, n) values (1, ${old})`, `update posts set n = ${live}`];
+      const app = await start({ columns: `n: ${from}` }, { rows: values });
+      await app.migrationStops(recorded({ columns: `n: ${to}` }), /posts_history\.n holds a value that/);
+    },
+  );
+
+  test('a migration that was written without us, and could lose versions, stops check and generate', async () => {
+    const app = await start();
+    const { project } = app;
+    const withoutUs = async (next) => {
+      project.configure({ dialect, url: app.db.url, wrap: false });
+      await succeed(project.schema(next).interact(KEYS.second, 'generate'));
+      project.configure({ dialect, url: app.db.url });
+    };
+    const refusal = { status: 1, output: expect.stringContaining('may drop or alter the versions in posts_history') };
+    for (const next of [
+      { options: null },
+      { options: "exclude: ['title']" },
+      { columns: 'title: integer(), views: integer()' },
+    ]) {
+      await withoutUs(recorded(next));
+      expect(await project.kit('generate')).toMatchObject(refusal);
+      expect(await project.stamps('check')).toMatchObject({ output: refusal.output });
+      project.removeLastMigration();
+    }
+
+    await withoutUs(recorded().replace('id: integer()', 'key: integer()'));
+    await project.generate('--custom');
+    await project.generate();
+    expect(await project.check()).toEqual([]);
   });
 
   test('another primary key is refused', async () => {
@@ -145,17 +197,20 @@ describe.each(DIALECTS)('%s', (dialect) => {
     expect(await failure(() => app.asOf(app.db, app.history, then))).toMatchObject({ code: 'BEFORE_HORIZON' });
   });
 
-  // Drizzle 0.x takes each of MariaDB's integers for changed, and would empty the table.
-  const pushesAgain = dialect !== 'mysql' || line === '1.x';
-
   test('push starts a history, and refuses to lose any of it', async () => {
     const app = await start({}, { push: true });
     expect(await app.log()).toEqual(LOG);
     await app.pushRefuses(recorded({ options: null }), /posts_history: it would be dropped/);
     await app.pushRefuses(recorded({ name: 'notes' }), /posts_history: it would be dropped/);
+    await app.pushRefuses(
+      recorded({ name: 'notes', options: "name: 'posts_history'" }),
+      /holds the versions of posts,/,
+    );
     await app.pushRefuses(recorded({ columns: 'name: text(), views: integer()' }), /posts_history\.title/);
     await app.pushRefuses(recorded({ columns: 'title: integer(), views: integer()' }), /push would/);
-    if (!pushesAgain) return app.pushRefuses(recorded(), /push would/);
+    // Drizzle 0.x takes each of MariaDB's integers for changed, and would empty the table.
+    if (line === '0.x' && dialect === 'mysql' && (await isMariadb(app.db)))
+      return app.pushRefuses(recorded(), /push would/);
 
     const then = await moment();
     await succeed(

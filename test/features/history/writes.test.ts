@@ -78,6 +78,36 @@ describe.each(DIALECTS)('%s', async (dialect) => {
     expect(await app.log()).toEqual(before);
   });
 
+  test.runIf(dialect !== 'postgresql')('neither does an update that is ignored', async () => {
+    await app.run("insert into posts (id, title, slug) values (20, 'a', 'twenty'), (21, 'a', null)");
+    const update = isSqlite ? 'update or ignore' : 'update ignore';
+    const ignored = ["title = 'b', slug = 'twenty'", 'id = 20'].map(
+      (set) => `${update} posts set ${set} where id = 21`,
+    );
+    expect(await app.logOf(...ignored)).toEqual([]);
+  });
+
+  test.runIf(dialect === 'mysql')('or a delete that is', async () => {
+    const other = await historyProject(
+      dialect,
+      `${recorded()} export const c = anyTable('c', { a: integer().references(() => posts.id) });`,
+    );
+    await other.run(insert("1, 'a'"), 'insert into c values (1)');
+    expect(await other.logOf('delete ignore from posts')).toEqual([]);
+  });
+
+  test.runIf(isSqlite)('REPLACE deletes a row that is in the way of a default', async () => {
+    const other = await historyProject(
+      dialect,
+      recorded({ columns: "title: text().notNull().default('it\\'s').unique()" }),
+    );
+    await other.run('insert into posts (id) values (1)');
+    expect(await other.logOf('replace into posts (id, title) values (2, null)')).toEqual([
+      "delete 1 it's",
+      "insert 2 it's",
+    ]);
+  });
+
   test('the actor, also of a delete, and with stamps off', async () => {
     const run = (query) => (dialect === 'sqlite' ? query.run() : query);
     await app.withActor(db, 'ann', (tx) => run(tx.insert(posts).values({ id: 10, title: 'a' })));

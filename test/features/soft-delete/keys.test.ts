@@ -25,6 +25,16 @@ describe.each(DIALECTS.filter((dialect) => dialect !== 'turso'))('%s', async (di
     expect(await app.deleted()).toBe('');
   });
 
+  test.runIf(dialect !== 'postgresql')('a delete that IGNORE skips takes no child', async () => {
+    await app.reset(
+      "insert into orgs (id, code) values (1, 'a'), (2, 'b')",
+      "insert into invites (id, code) values (1, 'a')",
+    );
+    const update = dialect === 'mysql' ? 'update ignore' : 'update or ignore';
+    await app.run(mark('orgs', 'id = 1').replace('update', update).replace('set', 'set id = 2,'));
+    expect(await app.deleted()).toBe('');
+  });
+
   test('a deleted parent cannot arrive after its live child', async () => {
     const [early, undo] = {
       postgresql: ['set session_replication_role = replica', 'reset session_replication_role'],

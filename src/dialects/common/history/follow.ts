@@ -12,7 +12,7 @@ import { type TableRef, tableKey, tableLabel } from '../../../model/place.js';
 import { qualify } from '../../../model/syntax.js';
 import type { TableModel } from '../../../model/table.js';
 import type { Statement } from '../../../sql/statements.js';
-import { changesKey, dropsColumn, dropsHistory } from './losses.js';
+import { changesKey, changesSource, dropsColumn, dropsHistory } from './losses.js';
 
 /** Refuses a migration that would lose or mix up recorded values, and takes the notes and erasures along. */
 export function followHistories(spelling: Spelling): Mend {
@@ -52,12 +52,8 @@ class Step {
 
   refuseOtherSource(): void {
     const { source, history, key } = this.recording;
-    if (!isTable(placeAfter(this.moves, this.former.table), source)) {
-      throw unsafeMigration(
-        tableLabel(history),
-        `it holds the versions of ${tableLabel(this.former.table)}, and would now take those of ${tableLabel(source)}. Answer that both tables are renamed, or that both are new.`,
-      );
-    }
+    if (!isTable(placeAfter(this.moves, this.former.table), source))
+      throw unsafeMigration(tableLabel(history), changesSource(this.former.table, source));
     const formerKey = this.former.id.key ?? [];
     const names = key.map(({ name }) => this.formerName(source, name));
     if (names.length !== formerKey.length || !names.every((name) => formerKey.includes(name)))
@@ -75,7 +71,7 @@ class Step {
       const answer = (former: string): string => (former === name ? 'is not renamed' : `is renamed from ${former}`);
       throw unsafeMigration(
         columnLabel(source, name),
-        `it ${answer(inSource)}, but in ${tableLabel(history)} it ${answer(inHistory)}. Generate again, and give the same answer for both tables.`,
+        `it ${answer(inSource)}, but in ${tableLabel(history)} it ${answer(inHistory)}. Generate again, and give the same answer for both tables. If the rename came from another branch, remove the later branch's migration first.`,
       );
     }
   }

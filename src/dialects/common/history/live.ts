@@ -5,6 +5,7 @@ import type { Query } from '../../../model/drift.js';
 import { isStoredAs } from '../../../model/names.js';
 import type { DbObject } from '../../../model/objects.js';
 import type { TableRef } from '../../../model/place.js';
+import type { TextCatalog } from '../drift.js';
 import type { LiveTable } from '../push-guard.js';
 
 /** A database, as history sees it. */
@@ -15,8 +16,29 @@ export interface LiveHistories {
   findTable(table: TableRef): LiveTable | undefined;
   /** Whether this role can read all of a table's rows. */
   seesAll(table: TableRef): boolean;
+  /** The tables whose triggers append to a history table. */
+  sourcesOf(history: LiveTable): (LiveTable | undefined)[];
   /** A query for the `name` of each column in a table's primary key. */
   primaryKey(table: LiveTable): string;
+}
+
+/** Whether a trigger's code appends to a history table. */
+export function appendsTo({ engine }: Spelling, code: string, history: string): boolean {
+  return code.includes(`${engine.quoteName(history)} (history_operation`);
+}
+
+/** {@link LiveHistories} where a trigger's code is in its own text. */
+export function inTextCatalog(
+  spelling: Spelling,
+  { findTable, triggers }: TextCatalog,
+): Pick<LiveHistories, 'spelling' | 'findTable' | 'seesAll' | 'sourcesOf'> {
+  return {
+    spelling,
+    findTable,
+    seesAll: () => true,
+    sourcesOf: ({ schema, table }) =>
+      triggers.filter((one) => one.ours && one.schema === schema && appendsTo(spelling, one.sql, table)).map(findTable),
+  };
 }
 
 /** The primary key that a source has in the database, if that is another than the schema's. */

@@ -12,6 +12,11 @@ export function dropsColumn(name: string): string {
   return `its recorded values would be dropped. If it is renamed, answer so to generate for both tables. Otherwise give historyOf() retired: { ${name}: … } with its column builder to keep them, or discard: ['${name}'] to lose them.`;
 }
 
+/** For one that would record another table. */
+export function changesSource(former: TableRef, source: TableRef): string {
+  return `it holds the versions of ${tableLabel(former)}, and would now take those of ${tableLabel(source)}. If the source is renamed, answer so to generate. Otherwise give historyOf() another name.`;
+}
+
 /** For a source whose primary key becomes another. */
 export function changesKey(former: string[]): string {
   return `its versions are known by (${former.join(', ')}), and would fit no row under another primary key. Give historyOf() a new name, and keep this as an ordinary table or pass it to discardHistory.`;

@@ -8,7 +8,7 @@ import type { TableModel } from '../../../model/table.js';
 import { StampsError } from '../../../support/errors.js';
 import type { LiveTable } from '../push-guard.js';
 import { type LiveHistories, otherKey } from './live.js';
-import { changesKey, dropsColumn, dropsHistory } from './losses.js';
+import { changesKey, changesSource, dropsColumn, dropsHistory } from './losses.js';
 
 /** Refuses a push that would drop recorded values. We cannot see the answers to its prompts, so a rename counts too. */
 export async function refuseHistoryLosses(
@@ -35,6 +35,8 @@ export async function refuseHistoryLosses(
       ({ name }) => !history.columns.some((column) => isStoredAs(name, column.name)) && !isDiscarded(recording, name),
     );
     if (going) await refuse(table, columnLabel(history, going.name), dropsColumn(going.name));
+    const other = live.sourcesOf(table).find((source) => source !== live.findTable(recording.source));
+    if (other) await refuse(table, tableLabel(history), changesSource({ table: other.table }, recording.source));
     const formerKey = await otherKey(live, recording);
     if (formerKey) await refuse(table, tableLabel(history), changesKey(formerKey));
   }

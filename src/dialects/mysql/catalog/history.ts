@@ -4,18 +4,16 @@ import type { TableRef } from '../../../model/place.js';
 import type { TableModel } from '../../../model/table.js';
 import type { TextCatalog } from '../../common/drift.js';
 import { unfit } from '../../common/history/drift.js';
-import type { LiveHistories } from '../../common/history/live.js';
+import { inTextCatalog, type LiveHistories } from '../../common/history/live.js';
 import { mysql } from '../helpers/engine.js';
 import { ESCAPES, escapes, historyStart, spelling } from '../triggers/history.js';
 
 /** A MySQL database, as history sees it. */
-export function liveHistories(query: Query, { findTable }: TextCatalog): LiveHistories {
+export function liveHistories(query: Query, catalog: TextCatalog): LiveHistories {
   return {
+    ...inTextCatalog(spelling, catalog),
     query,
-    spelling,
     start: historyStart,
-    findTable,
-    seesAll: () => true,
     primaryKey: (table) =>
       `SELECT column_name AS name FROM information_schema.statistics WHERE ${isIn('table_schema', table)} AND index_name = 'PRIMARY'`,
   };

@@ -17,7 +17,7 @@ import { affectedBy, withActor } from './session.js';
 export interface RecordingTypes extends HistoryTypes {
   value: ValueBuilder<this['name'], this['data']>;
   built: Built<this['name'], this['data']>;
-  subquery: core.SubqueryWithSelection<this['data'] & ColumnsSelection, this['name']>;
+  subquery: core.SubqueryWithSelection<Extract<this['data'], ColumnsSelection>, this['name']>;
   table: core.MySqlTable;
   database: Executor;
   options: HistoryOptions & { forEach?: 'row' };
@@ -41,6 +41,7 @@ export const recording: HistoryEngine = {
   concat: (first, second) => sql`concat(${first}, ${second})`,
   // Outside a routine, no error carries a text of ours. This one says that a subquery has more than one row.
   insist: (condition) => sql`(select 1 union all select 1 from dual where not (${condition}))`,
+  latest: (select) => select.for('update'),
   counted: (owner, write) => new Counted(owner, write, affectedBy),
   holding,
   withActor,

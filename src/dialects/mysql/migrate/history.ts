@@ -6,22 +6,27 @@ import { Reader } from '../../../sql/reader.js';
 import type { Statement } from '../../../sql/statements.js';
 import { changesValues } from '../../common/history/losses.js';
 import { mysql } from '../helpers/engine.js';
+import { isSame } from '../triggers/object.js';
 import { guard } from './conversions.js';
 
-/** A new type that suits every live row can still round an old version. So all are tried in it before anything changes. */
+/** A new type that suits every live row can still round an old version. So each must survive the way there and back, before anything changes. */
 export function guardRecordedValues(draft: Draft): Edits {
   const first = alterations(draft, 'retypeColumn', isPlainCopy).flatMap(({ column, place, before }) => {
     if (!before) return [];
     const [table, name] = [qualify(mysql, before.table.schema, before.table.table), mysql.quoteName(before.name)];
     const type = column.source.getSQLType();
-    const differs = `NOT (old.${name} <=> tried.value OR CAST(old.${name} AS BINARY) <=> CAST(tried.value AS BINARY))`;
+    const sameText = `CAST(old.${name} AS BINARY) <=> CAST(tried.value AS BINARY)`;
+    // As a number, a label is its position.
+    const sameValue = /^(enum|set)\b/.test(before.type) ? sameText : `(old.${name} <=> tried.value OR ${sameText})`;
+    const differs = `NOT (${sameValue} AND ${isSame(`old.${name}`, 'tried.back')})`;
     return [
       // A run that was stopped leaves it on its connection.
       'DROP TEMPORARY TABLE IF EXISTS stamps_guard;',
-      `CREATE TEMPORARY TABLE stamps_guard (id bigint PRIMARY KEY, value ${type} NULL);`,
-      `INSERT INTO stamps_guard SELECT history_id, ${name} FROM ${table};`,
+      `CREATE TEMPORARY TABLE stamps_guard (id bigint PRIMARY KEY, value ${type} NULL, back ${before.type} NULL);`,
+      `INSERT IGNORE INTO stamps_guard SELECT history_id, ${name}, NULL FROM ${table};`,
+      'UPDATE IGNORE stamps_guard SET back = value;',
       guard({
-        query: `SELECT 1 FROM ${table} AS old JOIN stamps_guard AS tried ON tried.id = old.history_id WHERE ${differs}`,
+        query: `SELECT 1 FROM ${table} AS old LEFT JOIN stamps_guard AS tried ON tried.id = old.history_id WHERE ${differs}`,
         message: changesValues(place, type.replace(/,.*/s, '…)')),
       }),
       'DROP TEMPORARY TABLE stamps_guard;',

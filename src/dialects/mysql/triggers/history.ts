@@ -10,7 +10,7 @@ import { columnOf, placeOf, type TableModel } from '../../../model/table.js';
 import type { RowEvent } from '../../common/triggers.js';
 import { UTC_WALL } from '../helpers/clock.js';
 import { mysql } from '../helpers/engine.js';
-import { foreignKeysOf, isSame, type Steps } from './object.js';
+import { foreignKeysOf, hasRow, isSame, type Steps } from './object.js';
 
 /** How MySQL records. */
 export const spelling: Spelling = {
@@ -42,9 +42,11 @@ export function historySteps(table: TableModel): Steps {
   const recorder = new Recorder(spelling, recording);
   const append = (operation: RowEvent): string =>
     recorder.append({ operation: `'${operation}'`, row: operation === 'delete' ? 'OLD' : 'NEW' });
-  const onUpdate = lines(
+  const isSkipped = hasRow(table, `${recorder.sameKey('stamps_row', 'OLD')} AND ${recorder.same('stamps_row', 'OLD')}`);
+  const onUpdate = ifThen(
+    `NOT ${recorder.same('OLD', 'NEW')} AND NOT ${isSkipped}`,
+    ifThen(recorder.sameKey('OLD', 'NEW'), append('update')),
     ifThen(`NOT (${recorder.sameKey('OLD', 'NEW')})`, append('delete'), append('insert')),
-    ifThen(`${recorder.sameKey('OLD', 'NEW')} AND NOT ${recorder.same('OLD', 'NEW')}`, append('update')),
   );
   return {
     stamping: false,

@@ -49,6 +49,11 @@ export function isSame(one: string, other: string): string {
   return `${one} <=> ${other} AND CAST(${one} AS BINARY) <=> CAST(${other} AS BINARY)`;
 }
 
+/** Whether a table has a `stamps_row` that meets a condition. MariaDB fires `AFTER UPDATE` also for a row that `IGNORE` skipped. */
+export function hasRow({ schema, table }: TableModel, condition: string): string {
+  return `EXISTS (SELECT 1 FROM ${qualify(mysql, schema, table)} AS stamps_row WHERE ${condition} LOCK IN SHARE MODE)`;
+}
+
 /** Whether any of the columns changed. */
 export function anyChanged(columns: ColumnModel[]): string {
   const same = quoteColumns(mysql, ...columns).map((column) => isSame(`NEW.${column}`, `OLD.${column}`));

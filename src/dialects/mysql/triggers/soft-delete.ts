@@ -1,15 +1,15 @@
-import type { Links } from '../../../features/soft-delete/links.js';
+import type { Link, Links } from '../../../features/soft-delete/links.js';
 import { DIRECTIONS, type Refusal, Rules } from '../../../features/soft-delete/rules.js';
 import { isSoft, type SoftTable } from '../../../features/soft-delete/table.js';
 import { ifThen, type Line, lines } from '../../../model/code.js';
 import { invalidDeclaration, tableLabel } from '../../../model/place.js';
 import type { InstantSettings } from '../../../model/settings.js';
-import { quoteColumns } from '../../../model/syntax.js';
+import { columnList, quoteColumns } from '../../../model/syntax.js';
 import type { TableModel } from '../../../model/table.js';
 import { misfitBare } from '../../common/stamp-drift.js';
 import { refuseRowName } from '../../common/triggers.js';
 import { mysql } from '../helpers/engine.js';
-import { anyChanged, type Moment, type Steps } from './object.js';
+import { anyChanged, hasRow, type Moment, type Steps } from './object.js';
 
 const PURGE_MODE = "COALESCE(@stamps_purge, '')";
 const LOCK = ' LOCK IN SHARE MODE';
@@ -58,8 +58,19 @@ function stepsAt({ timing, event }: Moment, table: SoftTable, rules: Rules): Lin
     ...DIRECTIONS.map(
       (direction) =>
         children.length > 0 &&
-        ifThen(rules.goes(table, direction), ...children.map((link) => rules.cascade(link, direction))),
+        ifThen(
+          rules.goes(table, direction),
+          ...children.map((link) => ifThen(isWritten(link, rules), rules.cascade(link, direction))),
+        ),
     ),
+  );
+}
+
+function isWritten({ parent, references }: Link, rules: Rules): string {
+  const [stored, given] = ['stamps_row', 'NEW'].map((row) => columnList(mysql, references, row));
+  return hasRow(
+    parent,
+    `(${stored}) = (${given}) AND ${rules.at(parent, 'stamps_row')} <=> ${rules.at(parent, 'NEW')}`,
   );
 }
 

@@ -2,9 +2,11 @@ import { isPlainCopy } from '../../../features/history/recording.js';
 import type { Push } from '../../../model/dialect.js';
 import type { Query } from '../../../model/drift.js';
 import { arrayDepth } from '../../../model/drizzle-internals.js';
+import { columnLabel } from '../../../model/hazard.js';
 import { clip } from '../../../model/names.js';
+import { NOTES } from '../../../model/own-names.js';
 import type { TableModel } from '../../../model/table.js';
-import { CONVERTS_VERSIONS } from '../../common/history/losses.js';
+import { CONVERTS_VERSIONS, changesValues } from '../../common/history/losses.js';
 import { refuseHistoryLosses } from '../../common/history/push.js';
 import {
   CONVERTS,
@@ -15,12 +17,13 @@ import {
   type Step,
 } from '../../common/push-guard.js';
 import { pg } from '../helpers/engine.js';
-import { quoteIn, quoteName, quoteTable } from '../helpers/quote.js';
+import { quoteIn, quoteName, quoteTable, quoteText } from '../helpers/quote.js';
 import { parseType } from '../helpers/sql-type.js';
 import { changesZone, conversion, isWidening } from '../migrate/conversions.js';
 import { isVersion1Counter, NOTE_VERSION_1 } from '../triggers/counter/version-1.js';
+import { createNotes, dropEmptyNotes } from '../triggers/history/notes.js';
 import { liveHistories } from './history.js';
-import { type Catalog, type CatalogColumn, isOurs, readCatalog, selectJson } from './read.js';
+import { type Catalog, type CatalogColumn, isOurs, type Named, readCatalog, selectJson } from './read.js';
 
 /**
  * Drops those of our triggers that would make the server refuse the coming push, and no others: a push can wait at
@@ -40,12 +43,13 @@ export async function clearForPush(
     pg,
     new Map(tables.map((model) => [model, catalog.findTable(model)])),
     catalog.tables.filter(sees),
-    (step) => [...typeHazards(step, line, catalog), ...nullHazards(pg, step)],
+    (step) => [...typeHazards(step, line, catalog), ...lostLabels(step, catalog), ...nullHazards(pg, step)],
   );
 
   if ([...catalog.functions.values()].some(isVersion1Counter)) await query(NOTE_VERSION_1);
   const models = new Map(tables.map((model) => [catalog.findTable(model), model]));
   const schemasInUse = new Set(['public', ...tables.map(({ schema }) => schema && clip(schema))]);
+  const goes = ({ visible, schema }: Named): boolean => !visible && !schemasInUse.has(schema) && mayDropSchema(schema);
   const lifted: string[][] = [];
 
   for (const table of catalog.tables) {
@@ -55,7 +59,7 @@ export async function clearForPush(
     for (const trigger of table.triggers) {
       const code = catalog.functions.get(trigger.function);
       if (!code || trigger.inherited || !isOurs(trigger, catalog)) continue;
-      const schemaGoes = !code.visible && !schemasInUse.has(code.schema) && mayDropSchema(code.schema);
+      const schemaGoes = goes(code);
       if (!schemaGoes && !trigger.pinned.some((name) => changing.includes(name))) continue;
 
       await query(`DROP TRIGGER ${quoteName(trigger.name)} ON ${quoteIn(table.schema, table.name)}`);
@@ -64,7 +68,29 @@ export async function clearForPush(
       lifted.push([...saved.map(({ sql }) => sql), trigger.definition]);
     }
   }
+  for (const notes of catalog.tables.filter((table) => table.name === NOTES && goes(table)))
+    lifted.push(await liftNotes(query, notes.schema));
   return lifted;
+}
+
+/** Notes would keep their schema from being dropped. */
+async function liftNotes(query: Query, schema: string): Promise<string[]> {
+  const notes = quoteIn(schema, NOTES);
+  const saved = quoteText(JSON.stringify(await selectJson(query, `SELECT * FROM ${notes}`)));
+  for (const statement of [`DELETE FROM ${notes}`, ...dropEmptyNotes(schema)]) await query(statement);
+  return [createNotes(schema), `INSERT INTO ${notes} SELECT * FROM json_populate_recordset(NULL::${notes}, ${saved})`];
+}
+
+/** Push would stop half-way at an enum's label that only an old version still has. */
+function lostLabels({ model, table, column, before }: Step, catalog: Catalog): PushHazard[] {
+  const live = isPlainCopy(column, model) && catalog.findTable(table)?.columns.find((one) => one === before);
+  const kept = (Reflect.get(column.source, 'baseColumn') ?? column.source).enumValues ?? [];
+  return (live ? live.enumValues : [])
+    .filter((label) => !kept.includes(label))
+    .map((label) => ({
+      query: `SELECT 1 FROM ${quoteTable(table)} WHERE jsonb_exists(to_jsonb(${quoteName(before?.name ?? '')}), ${quoteText(label)})`,
+      message: changesValues(columnLabel(model, column.name), `an enum without ${quoteText(label)}`),
+    }));
 }
 
 /** When in doubt it will: that only lifts a trigger for the length of the push. */

@@ -3,7 +3,7 @@ import type { Drift, Query } from '../../../model/drift.js';
 import { NOTES } from '../../../model/own-names.js';
 import type { TableModel } from '../../../model/table.js';
 import { unfit } from '../../common/history/drift.js';
-import type { LiveHistories } from '../../common/history/live.js';
+import { appendsTo, type LiveHistories } from '../../common/history/live.js';
 import { quoteTable, quoteText } from '../helpers/quote.js';
 import { spelling } from '../triggers/history/spelling.js';
 import { historyStart } from '../triggers/history/start.js';
@@ -21,6 +21,15 @@ export function liveHistories(query: Query, catalog: Catalog): LiveHistories {
       const found = catalog.findTable(table);
       return Boolean(found?.readable && (!found.filtered || table.table === NOTES));
     },
+    sourcesOf: (history) =>
+      catalog.tables.filter(
+        ({ schema, triggers }) =>
+          schema === history.schema &&
+          triggers.some(
+            (one) =>
+              !one.inherited && appendsTo(spelling, catalog.functions.get(one.function)?.source ?? '', history.table),
+          ),
+      ),
     primaryKey: (table) =>
       `SELECT attname::text AS name FROM pg_index JOIN pg_attribute ON attrelid = indrelid AND attnum = ANY (indkey[:indnkeyatts - 1])
        WHERE indisprimary AND indrelid = ${quoteText(quoteTable(table))}::regclass`,

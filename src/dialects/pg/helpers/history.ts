@@ -16,7 +16,7 @@ import { withActor } from './session.js';
 export interface RecordingTypes extends HistoryTypes {
   value: ValueBuilder<this['name'], this['data']>;
   built: Built<this['name'], this['data']>;
-  subquery: core.SubqueryWithSelection<this['data'] & ColumnsSelection, this['name']>;
+  subquery: core.SubqueryWithSelection<Extract<this['data'], ColumnsSelection>, this['name']>;
   table: core.PgTable;
   database: Executor;
   more: { historyTransaction: number };
@@ -57,6 +57,7 @@ export const recording: HistoryEngine = {
   concat: (first, second) => sql`${first} || ${second}`,
   insist,
   hidesRows: (table) => sql`row_security_active(${quoteTable(placeOf(table))}::text)`,
+  hasFixedSnapshot: sql`(current_setting('transaction_isolation') in ('repeatable read', 'serializable'))`,
   counted: (owner, write) => new Counted(owner, () => write().returning(ones())),
   overriding: (insert) => (insert as { overridingSystemValue(): typeof insert }).overridingSystemValue(),
   withActor,

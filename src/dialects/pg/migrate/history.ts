@@ -1,6 +1,7 @@
 import { isPlainCopy } from '../../../features/history/recording.js';
 import { ifThen, indent, lines } from '../../../model/code.js';
 import { alterations, type Draft, type Edits } from '../../../model/draft.js';
+import { indexOfPhrase } from '../../../sql/reader.js';
 import type { Statement } from '../../../sql/statements.js';
 import { changesValues } from '../../common/history/losses.js';
 import { quoteName, quoteTable, quoteText } from '../helpers/quote.js';
@@ -23,10 +24,17 @@ export function guardRecordedValues(draft: Draft): Edits {
         'changes boolean',
       ],
       `LOCK TABLE ${table};`,
-      lines('BEGIN', indent(search('')), 'EXCEPTION WHEN cannot_coerce THEN', indent(search('::text')), 'END;'),
+      attempt(attempt(search(''), 'cannot_coerce', search('::text')), 'data_exception', 'changes := true;'),
       ifThen('changes', raise(`${changesValues(place, change.to)}.`)),
     );
-    replace.set(change.statement, [guard, change.statement.text]);
+    // Drizzle 0.x names no cast, and only some are implied.
+    const { text, tokens } = change.statement;
+    const cast = indexOfPhrase(tokens, 'USING') < 0 ? ` USING ${column}::${change.to};` : ';';
+    replace.set(change.statement, [guard, text.replace(/;?\s*$/, () => cast)]);
   }
   return { replace };
+}
+
+function attempt(code: string, condition: string, otherwise: string): string {
+  return lines('BEGIN', indent(code), `EXCEPTION WHEN ${condition} THEN`, indent(otherwise), 'END;');
 }

@@ -4,19 +4,17 @@ import type { Drift, Query } from '../../../model/drift.js';
 import { columnOf, type TableModel } from '../../../model/table.js';
 import type { TextCatalog } from '../../common/drift.js';
 import { unfit } from '../../common/history/drift.js';
-import type { LiveHistories } from '../../common/history/live.js';
+import { inTextCatalog, type LiveHistories } from '../../common/history/live.js';
 import { sqlite } from '../helpers/engine.js';
 import { historyStart, spelling } from '../triggers/history.js';
 import { uniquesOf } from '../triggers/unique.js';
 
 /** A SQLite database, as history sees it. */
-export function liveHistories(query: Query, { findTable }: TextCatalog): LiveHistories {
+export function liveHistories(query: Query, catalog: TextCatalog): LiveHistories {
   return {
+    ...inTextCatalog(spelling, catalog),
     query,
-    spelling,
     start: historyStart,
-    findTable,
-    seesAll: () => true,
     primaryKey: ({ table }) => `SELECT name FROM pragma_table_info(${sqlite.quoteText(table)}) WHERE pk`,
   };
 }

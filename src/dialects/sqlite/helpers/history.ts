@@ -15,7 +15,7 @@ import type { Database } from './session-entry.js';
 export interface RecordingTypes extends HistoryTypes {
   value: ValueBuilder<this['name'], this['data']>;
   built: Built<this['name'], this['data']>;
-  subquery: core.SubqueryWithSelection<this['data'] & ColumnsSelection, this['name']>;
+  subquery: core.SubqueryWithSelection<Extract<this['data'], ColumnsSelection>, this['name']>;
   table: core.SQLiteTable;
   database: Database;
   options: HistoryOptions & { forEach?: 'row' };

@@ -1,6 +1,6 @@
 import { isPlainCopy } from '../../../features/history/recording.js';
 import { COPY_PREFIX } from '../../../model/changes.js';
-import type { Draft, Edits } from '../../../model/draft.js';
+import { alterations, type Draft, type Edits } from '../../../model/draft.js';
 import { columnLabel } from '../../../model/hazard.js';
 import type { Statement } from '../../../sql/statements.js';
 import { changesValues } from '../../common/history/losses.js';
@@ -26,6 +26,21 @@ export function guardRecordedValues(draft: Draft): Edits {
       };
     });
     if (hazards.length > 0) replace.set(copy, [copy.text, ...guard(hazards)]);
+  }
+  return { replace };
+}
+
+/** libSQL's `ALTER COLUMN` converts no value. Later writes would, and a key would then no longer find its versions. */
+export function guardUnconvertedValues(draft: Draft): Edits {
+  const replace = new Map<Statement, string[]>();
+  for (const { change, table, column, place, before } of alterations(draft, 'retypeColumn', isPlainCopy)) {
+    const [name, type] = [quoteName(change.column), column.source.getSQLType()];
+    if (before?.type === type) continue;
+    const hazard = {
+      query: `SELECT 1 FROM ${quoteName(table.table)} WHERE +CAST(${name} AS ${type}) IS NOT +${name}`,
+      message: `${place} holds a value that libSQL would not convert to ${type}. Add a column of that type, and retire this one`,
+    };
+    replace.set(change.statement, [...guard([hazard]), change.statement.text]);
   }
   return { replace };
 }

@@ -8,7 +8,7 @@ import { followHistories } from '../../common/history/follow.js';
 import { refuseReplacedStamps } from '../../common/replaced-stamps.js';
 import { spelling } from '../triggers/history.js';
 import { addStamps, avoidRebuilds } from './added-stamps.js';
-import { guardRecordedValues } from './history.js';
+import { guardRecordedValues, guardUnconvertedValues } from './history.js';
 import { guardAlteredColumns, guardRebuilds } from './redefinitions.js';
 
 const grammar: Grammar = { lexicon: SQLITE_LEXICON, defaultSchema: 'main' };
@@ -24,6 +24,7 @@ export const migrations: MigrationRules = {
     avoidRebuilds,
     guardRebuilds,
     guardRecordedValues,
+    guardUnconvertedValues,
     guardAlteredColumns,
     addStamps,
   ],

@@ -130,7 +130,7 @@ function written(recorder: Recorder, menders: TriggerSpec[], arrived: string, co
     lines(
       `FROM ${recorder.source} AS ${LIVE} ${recorder.joinNewest('NEW')}`,
       `WHERE ${[recorder.sameKey(LIVE, 'NEW'), ...more, condition].filter(Boolean).join('\nAND ')}`,
-      `AND NOT (${IS_ALIVE} AND ${recorder.same(NEWEST, row)})`,
+      `AND NOT (${IS_ALIVE} AND ${NEWEST}.history_erased IS NULL AND ${recorder.same(NEWEST, row)})`,
     );
   const operation = `iif(${arrived} OR ${NEWEST}.history_operation = 'delete', 'insert', 'update')`;
   return [

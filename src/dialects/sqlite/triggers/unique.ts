@@ -1,7 +1,6 @@
-import { type SQL, sql } from 'drizzle-orm';
+import { is, SQL, sql } from 'drizzle-orm';
 import { getTableConfig, type SQLiteTable } from 'drizzle-orm/sqlite-core';
 import { renderSql } from '../../../model/render.js';
-import { quoteColumns } from '../../../model/syntax.js';
 import type { TableModel } from '../../../model/table.js';
 import { sqlite } from '../helpers/engine.js';
 
@@ -27,6 +26,12 @@ export function collides(table: TableModel, parts: Unique['parts']): string {
   const list = parts
     .map((part) => renderSql(sql`${part}`, table.renderer, sqlite).replace(/\s+(asc|desc)$/i, ''))
     .join(', ');
-  const fresh = quoteColumns(sqlite, ...table.columns).map((column) => `NEW.${column} AS ${column}`);
+  const fresh = table.columns.map(({ name, source }) => {
+    const column = sqlite.quoteName(name);
+    // REPLACE puts the default in place of a NULL that is not allowed, and only after BEFORE triggers have run.
+    if (!source.notNull || source.default === undefined || !list.includes(name)) return `NEW.${column} AS ${column}`;
+    const fallback = is(source.default, SQL) ? source.default : sql.param(source.default, source);
+    return `COALESCE(NEW.${column}, ${renderSql(sql`${fallback}`, table.renderer, sqlite)}) AS ${column}`;
+  });
   return `(${list}) = (SELECT ${list} FROM (SELECT ${fresh.join(', ')}) AS ${sqlite.quoteName(table.table)})`;
 }
