@@ -180,9 +180,9 @@ WHEN ((NEW."deleted_at" IS DISTINCT FROM OLD."deleted_at" OR NEW."deleted_by" IS
   AND current_setting('stamps.cascading', true) IS DISTINCT FROM pg_trigger_depth()::text)
 EXECUTE FUNCTION "stamps_posts_deletion_0232f287"();--> statement-breakpoint
 
--- drizzle-stamps v2 create {"kind":"trigger","table":"posts","name":"stamps_deletion_cascade_delete","function":"stamps_posts_deletion_cascade_delete_c9805b67","hash":"02f5d652","statements":3}
+-- drizzle-stamps v2 create {"kind":"trigger","table":"posts","name":"stamps_deletion_cascade_delete","function":"stamps_posts_deletion_cascade_delete_c9805b67","hash":"1c2de647","statements":3}
 CREATE OR REPLACE FUNCTION "stamps_posts_deletion_cascade_delete_c9805b67"() RETURNS trigger
-SECURITY DEFINER SET search_path = pg_catalog, public, pg_temp SET row_security = 'off' SET jit = 'off'
+SECURITY DEFINER SET search_path = pg_catalog, public, pg_temp SET row_security = 'off' SET enable_seqscan = 'off' SET jit = 'off'
 LANGUAGE plpgsql AS $$
 -- Managed by drizzle-stamps. Change the schema, not this code.
 DECLARE
@@ -224,9 +224,9 @@ WHEN (OLD."deleted_at" IS NULL AND NEW."deleted_at" IS NOT NULL
   AND current_setting('stamps.cascading', true) IS DISTINCT FROM pg_trigger_depth()::text)
 EXECUTE FUNCTION "stamps_posts_deletion_cascade_delete_c9805b67"();--> statement-breakpoint
 
--- drizzle-stamps v2 create {"kind":"trigger","table":"posts","name":"stamps_deletion_cascade_undelete","function":"stamps_posts_deletion_cascade_undelete_d069481f","hash":"26ed5ce1","statements":3}
+-- drizzle-stamps v2 create {"kind":"trigger","table":"posts","name":"stamps_deletion_cascade_undelete","function":"stamps_posts_deletion_cascade_undelete_d069481f","hash":"dadf8eba","statements":3}
 CREATE OR REPLACE FUNCTION "stamps_posts_deletion_cascade_undelete_d069481f"() RETURNS trigger
-SECURITY DEFINER SET search_path = pg_catalog, public, pg_temp SET row_security = 'off' SET jit = 'off'
+SECURITY DEFINER SET search_path = pg_catalog, public, pg_temp SET row_security = 'off' SET enable_seqscan = 'off' SET jit = 'off'
 LANGUAGE plpgsql AS $$
 -- Managed by drizzle-stamps. Change the schema, not this code.
 DECLARE
@@ -349,7 +349,7 @@ BEFORE UPDATE OR DELETE ON "posts" FOR EACH ROW
 WHEN (pg_trigger_depth() > 0)
 EXECUTE FUNCTION "stamps_posts_history_catch_up_79a4dce0"();--> statement-breakpoint
 
--- drizzle-stamps v2 create {"kind":"trigger","table":"posts","name":"stamps_history_on_delete","function":"stamps_posts_history_on_delete_2599ebd6","hash":"9df8807d","statements":3}
+-- drizzle-stamps v2 create {"kind":"trigger","table":"posts","name":"stamps_history_on_delete","function":"stamps_posts_history_on_delete_2599ebd6","hash":"dbe0cbd2","statements":3}
 CREATE OR REPLACE FUNCTION "stamps_posts_history_on_delete_2599ebd6"() RETURNS trigger
 SECURITY DEFINER SET search_path = pg_catalog, public, pg_temp SET enable_seqscan = 'off' SET jit = 'off'
 LANGUAGE plpgsql AS $$
@@ -380,7 +380,14 @@ BEGIN
       IF OLD."id" IS NOT NULL AND (OLD."id" = NEW."id") IS NOT TRUE THEN
         SELECT stamps_version.* FROM "posts_history" AS stamps_version WHERE stamps_version."id" = OLD."id"
           ORDER BY stamps_version.history_id DESC NULLS LAST LIMIT 1 INTO stamps_newest;
-        IF stamps_newest.history_operation IS DISTINCT FROM 'delete' AND NOT EXISTS (SELECT 1 FROM "posts" AS stamps_row WHERE stamps_row."id" = OLD."id") THEN
+        IF stamps_newest.history_operation IS DISTINCT FROM 'delete' AND NOT EXISTS (SELECT 1 FROM "posts" AS stamps_row WHERE stamps_row."id" = OLD."id")
+          AND NOT (row_security_active('"posts"'::regclass) AND stamps_newest.history_transaction IS NOT DISTINCT FROM pg_current_xact_id()::text::bigint AND NOT (COALESCE(stamps_newest.history_operation, 'delete') <> 'delete' AND ROW(
+          CASE WHEN replace(stamps_newest.history_erased, '<id>', '') <> stamps_newest.history_erased THEN OLD."id" ELSE stamps_newest."id" END,
+          CASE WHEN replace(stamps_newest.history_erased, '<author_id>', '') <> stamps_newest.history_erased THEN OLD."author_id" ELSE stamps_newest."author_id" END,
+          CASE WHEN replace(stamps_newest.history_erased, '<title>', '') <> stamps_newest.history_erased THEN OLD."title" ELSE stamps_newest."title" END,
+          CASE WHEN replace(stamps_newest.history_erased, '<publish_at>', '') <> stamps_newest.history_erased THEN OLD."publish_at" ELSE stamps_newest."publish_at" END,
+          CASE WHEN replace(stamps_newest.history_erased, '<deleted_at>', '') <> stamps_newest.history_erased THEN OLD."deleted_at" ELSE stamps_newest."deleted_at" END
+        )::record *= ROW(OLD."id", OLD."author_id", OLD."title", OLD."publish_at", OLD."deleted_at")::record)) THEN
           INSERT INTO "posts_history" (history_operation, history_at, history_by, history_erased, history_transaction, "id", "author_id", "title", "publish_at", "created_at", "updated_at", "created_by", "updated_by", "deleted_at", "deleted_by", "deleted_with_parent")
           VALUES ('delete', GREATEST((SELECT clock_timestamp()), stamps_newest.history_at), NULLIF(current_setting('stamps.actor', true), ''), NULL, (SELECT pg_current_xact_id()::text::bigint),
             OLD."id", OLD."author_id", OLD."title", OLD."publish_at", OLD."created_at", OLD."updated_at", OLD."created_by", OLD."updated_by", OLD."deleted_at", OLD."deleted_by", OLD."deleted_with_parent");
@@ -397,7 +404,7 @@ CREATE OR REPLACE TRIGGER "stamps_history_on_delete"
 AFTER DELETE ON "posts" REFERENCING OLD TABLE AS "stamps_old" FOR EACH STATEMENT
 EXECUTE FUNCTION "stamps_posts_history_on_delete_2599ebd6"();--> statement-breakpoint
 
--- drizzle-stamps v2 create {"kind":"trigger","table":"posts","name":"stamps_history_on_insert","function":"stamps_posts_history_on_insert_c674cde9","hash":"a2d0c241","statements":3}
+-- drizzle-stamps v2 create {"kind":"trigger","table":"posts","name":"stamps_history_on_insert","function":"stamps_posts_history_on_insert_c674cde9","hash":"191e7313","statements":3}
 CREATE OR REPLACE FUNCTION "stamps_posts_history_on_insert_c674cde9"() RETURNS trigger
 SECURITY DEFINER SET search_path = pg_catalog, public, pg_temp SET enable_seqscan = 'off' SET jit = 'off'
 LANGUAGE plpgsql AS $$
@@ -434,6 +441,12 @@ BEGIN
           ORDER BY stamps_version.history_id DESC NULLS LAST LIMIT 1 INTO stamps_newest;
         stamps_ours := stamps_newest.history_transaction IS NOT DISTINCT FROM pg_current_xact_id()::text::bigint;
         stamps_moved := (OLD."id" = NEW."id") IS NOT TRUE AND NOT (stamps_ours AND COALESCE(stamps_newest.history_operation, 'delete') <> 'delete' AND ROW(stamps_newest."id", stamps_newest."author_id", stamps_newest."title", stamps_newest."publish_at", stamps_newest."deleted_at")::record *= ROW(NEW."id", NEW."author_id", NEW."title", NEW."publish_at", NEW."deleted_at")::record);
+        IF stamps_moved AND (SELECT count(*) FROM "posts" AS stamps_row WHERE stamps_row."id" = NEW."id") > 1 THEN
+          IF current_setting('transaction_isolation') IN ('repeatable read', 'serializable') THEN
+            RAISE serialization_failure USING MESSAGE = 'posts: could not serialize access due to a concurrent delete of this key. Retry the transaction';
+          END IF;
+          RAISE unique_violation USING MESSAGE = 'posts: history knows a row by its key, which two rows now share. Exchange keys in one statement';
+        END IF;
         SELECT * INTO stamps_live FROM "posts" AS stamps_row WHERE stamps_row."id" = NEW."id";
         -- Where a policy may hide the row, this write counts if history leads up to it.
         IF NOT FOUND AND row_security_active('"posts"'::regclass)
@@ -495,7 +508,7 @@ CREATE OR REPLACE TRIGGER "stamps_history_on_truncate"
 BEFORE TRUNCATE ON "posts" FOR EACH STATEMENT
 EXECUTE FUNCTION "stamps_posts_history_on_truncate_60cd6873"();--> statement-breakpoint
 
--- drizzle-stamps v2 create {"kind":"trigger","table":"posts","name":"stamps_history_on_update","function":"stamps_posts_history_on_update_09726e5c","hash":"48c77391","statements":3}
+-- drizzle-stamps v2 create {"kind":"trigger","table":"posts","name":"stamps_history_on_update","function":"stamps_posts_history_on_update_09726e5c","hash":"645b529b","statements":3}
 CREATE OR REPLACE FUNCTION "stamps_posts_history_on_update_09726e5c"() RETURNS trigger
 SECURITY DEFINER SET search_path = pg_catalog, public, pg_temp SET enable_seqscan = 'off' SET jit = 'off'
 LANGUAGE plpgsql AS $$
@@ -547,7 +560,14 @@ BEGIN
       IF OLD."id" IS NOT NULL AND (OLD."id" = NEW."id") IS NOT TRUE THEN
         SELECT stamps_version.* FROM "posts_history" AS stamps_version WHERE stamps_version."id" = OLD."id"
           ORDER BY stamps_version.history_id DESC NULLS LAST LIMIT 1 INTO stamps_newest;
-        IF stamps_newest.history_operation IS DISTINCT FROM 'delete' AND NOT EXISTS (SELECT 1 FROM "posts" AS stamps_row WHERE stamps_row."id" = OLD."id") THEN
+        IF stamps_newest.history_operation IS DISTINCT FROM 'delete' AND NOT EXISTS (SELECT 1 FROM "posts" AS stamps_row WHERE stamps_row."id" = OLD."id")
+          AND NOT (row_security_active('"posts"'::regclass) AND stamps_newest.history_transaction IS NOT DISTINCT FROM pg_current_xact_id()::text::bigint AND NOT (COALESCE(stamps_newest.history_operation, 'delete') <> 'delete' AND ROW(
+          CASE WHEN replace(stamps_newest.history_erased, '<id>', '') <> stamps_newest.history_erased THEN OLD."id" ELSE stamps_newest."id" END,
+          CASE WHEN replace(stamps_newest.history_erased, '<author_id>', '') <> stamps_newest.history_erased THEN OLD."author_id" ELSE stamps_newest."author_id" END,
+          CASE WHEN replace(stamps_newest.history_erased, '<title>', '') <> stamps_newest.history_erased THEN OLD."title" ELSE stamps_newest."title" END,
+          CASE WHEN replace(stamps_newest.history_erased, '<publish_at>', '') <> stamps_newest.history_erased THEN OLD."publish_at" ELSE stamps_newest."publish_at" END,
+          CASE WHEN replace(stamps_newest.history_erased, '<deleted_at>', '') <> stamps_newest.history_erased THEN OLD."deleted_at" ELSE stamps_newest."deleted_at" END
+        )::record *= ROW(OLD."id", OLD."author_id", OLD."title", OLD."publish_at", OLD."deleted_at")::record)) THEN
           INSERT INTO "posts_history" (history_operation, history_at, history_by, history_erased, history_transaction, "id", "author_id", "title", "publish_at", "created_at", "updated_at", "created_by", "updated_by", "deleted_at", "deleted_by", "deleted_with_parent")
           VALUES ('delete', GREATEST((SELECT clock_timestamp()), stamps_newest.history_at), NULLIF(current_setting('stamps.actor', true), ''), NULL, (SELECT pg_current_xact_id()::text::bigint),
             OLD."id", OLD."author_id", OLD."title", OLD."publish_at", OLD."created_at", OLD."updated_at", OLD."created_by", OLD."updated_by", OLD."deleted_at", OLD."deleted_by", OLD."deleted_with_parent");
@@ -558,6 +578,12 @@ BEGIN
           ORDER BY stamps_version.history_id DESC NULLS LAST LIMIT 1 INTO stamps_newest;
         stamps_ours := stamps_newest.history_transaction IS NOT DISTINCT FROM pg_current_xact_id()::text::bigint;
         stamps_moved := (OLD."id" = NEW."id") IS NOT TRUE AND NOT (stamps_ours AND COALESCE(stamps_newest.history_operation, 'delete') <> 'delete' AND ROW(stamps_newest."id", stamps_newest."author_id", stamps_newest."title", stamps_newest."publish_at", stamps_newest."deleted_at")::record *= ROW(NEW."id", NEW."author_id", NEW."title", NEW."publish_at", NEW."deleted_at")::record);
+        IF stamps_moved AND (SELECT count(*) FROM "posts" AS stamps_row WHERE stamps_row."id" = NEW."id") > 1 THEN
+          IF current_setting('transaction_isolation') IN ('repeatable read', 'serializable') THEN
+            RAISE serialization_failure USING MESSAGE = 'posts: could not serialize access due to a concurrent delete of this key. Retry the transaction';
+          END IF;
+          RAISE unique_violation USING MESSAGE = 'posts: history knows a row by its key, which two rows now share. Exchange keys in one statement';
+        END IF;
         SELECT * INTO stamps_live FROM "posts" AS stamps_row WHERE stamps_row."id" = NEW."id";
         -- Where a policy may hide the row, this write counts if history leads up to it.
         IF NOT FOUND AND row_security_active('"posts"'::regclass)
@@ -584,7 +610,14 @@ BEGIN
       IF OLD."id" IS NOT NULL AND (OLD."id" = NEW."id") IS NOT TRUE THEN
         SELECT stamps_version.* FROM "posts_history" AS stamps_version WHERE stamps_version."id" = OLD."id"
           ORDER BY stamps_version.history_id DESC NULLS LAST LIMIT 1 INTO stamps_newest;
-        IF stamps_newest.history_operation IS DISTINCT FROM 'delete' AND NOT EXISTS (SELECT 1 FROM "posts" AS stamps_row WHERE stamps_row."id" = OLD."id") THEN
+        IF stamps_newest.history_operation IS DISTINCT FROM 'delete' AND NOT EXISTS (SELECT 1 FROM "posts" AS stamps_row WHERE stamps_row."id" = OLD."id")
+          AND NOT (row_security_active('"posts"'::regclass) AND stamps_newest.history_transaction IS NOT DISTINCT FROM pg_current_xact_id()::text::bigint AND NOT (COALESCE(stamps_newest.history_operation, 'delete') <> 'delete' AND ROW(
+          CASE WHEN replace(stamps_newest.history_erased, '<id>', '') <> stamps_newest.history_erased THEN OLD."id" ELSE stamps_newest."id" END,
+          CASE WHEN replace(stamps_newest.history_erased, '<author_id>', '') <> stamps_newest.history_erased THEN OLD."author_id" ELSE stamps_newest."author_id" END,
+          CASE WHEN replace(stamps_newest.history_erased, '<title>', '') <> stamps_newest.history_erased THEN OLD."title" ELSE stamps_newest."title" END,
+          CASE WHEN replace(stamps_newest.history_erased, '<publish_at>', '') <> stamps_newest.history_erased THEN OLD."publish_at" ELSE stamps_newest."publish_at" END,
+          CASE WHEN replace(stamps_newest.history_erased, '<deleted_at>', '') <> stamps_newest.history_erased THEN OLD."deleted_at" ELSE stamps_newest."deleted_at" END
+        )::record *= ROW(OLD."id", OLD."author_id", OLD."title", OLD."publish_at", OLD."deleted_at")::record)) THEN
           INSERT INTO "posts_history" (history_operation, history_at, history_by, history_erased, history_transaction, "id", "author_id", "title", "publish_at", "created_at", "updated_at", "created_by", "updated_by", "deleted_at", "deleted_by", "deleted_with_parent")
           VALUES ('delete', GREATEST((SELECT clock_timestamp()), stamps_newest.history_at), NULLIF(current_setting('stamps.actor', true), ''), NULL, (SELECT pg_current_xact_id()::text::bigint),
             OLD."id", OLD."author_id", OLD."title", OLD."publish_at", OLD."created_at", OLD."updated_at", OLD."created_by", OLD."updated_by", OLD."deleted_at", OLD."deleted_by", OLD."deleted_with_parent");
@@ -662,7 +695,7 @@ CREATE OR REPLACE TRIGGER "stamps_removal_on_delete"
 AFTER DELETE ON "posts_history" REFERENCING OLD TABLE AS "stamps_old" FOR EACH STATEMENT
 EXECUTE FUNCTION "stamps_posts_history_removal_on_delete_2059efd0"();--> statement-breakpoint
 
--- drizzle-stamps v2 create {"kind":"trigger","table":"posts_history","name":"stamps_removal_on_truncate","function":"stamps_posts_history_removal_on_truncate_3f91e5be","hash":"8fe8a7cf","statements":3}
+-- drizzle-stamps v2 create {"kind":"trigger","table":"posts_history","name":"stamps_removal_on_truncate","function":"stamps_posts_history_removal_on_truncate_3f91e5be","hash":"ccbd99b3","statements":3}
 CREATE OR REPLACE FUNCTION "stamps_posts_history_removal_on_truncate_3f91e5be"() RETURNS trigger
 SECURITY DEFINER SET search_path = pg_catalog, public, pg_temp
 LANGUAGE plpgsql AS $$
@@ -670,12 +703,12 @@ LANGUAGE plpgsql AS $$
 BEGIN
   PERFORM set_config('search_path', format('pg_catalog, %I, public, pg_temp', TG_TABLE_SCHEMA), true);
   UPDATE "stamps_histories" SET removals = removals + 1, pruned_before = clock_timestamp(),
-    removed_id = GREATEST(removed_id, (SELECT max(history_id) FROM "posts_history")),
+    removed_id = GREATEST(removed_id, (SELECT max(history_id) FROM (SELECT history_id, history_transaction FROM "posts_history" UNION ALL SELECT 0, pg_current_xact_id()::text::bigint) AS taken)),
     removed_transactions = ARRAY(SELECT id FROM (
-      SELECT unnest(removed_transactions) UNION SELECT history_transaction FROM "posts_history") AS removed (id)
+      SELECT unnest(removed_transactions) UNION SELECT history_transaction FROM (SELECT history_id, history_transaction FROM "posts_history" UNION ALL SELECT 0, pg_current_xact_id()::text::bigint) AS taken) AS removed (id)
       WHERE id <= GREATEST(pg_snapshot_xmax(pg_current_snapshot()), pg_current_xact_id())::text::bigint
       ORDER BY id DESC LIMIT 100)
-  WHERE history = 'posts_history' AND EXISTS (SELECT FROM "posts_history");
+  WHERE history = 'posts_history' AND EXISTS (SELECT FROM (SELECT history_id, history_transaction FROM "posts_history" UNION ALL SELECT 0, pg_current_xact_id()::text::bigint) AS taken);
   RETURN NULL;
 END
 $$;--> statement-breakpoint
@@ -684,12 +717,13 @@ CREATE OR REPLACE TRIGGER "stamps_removal_on_truncate"
 BEFORE TRUNCATE ON "posts_history" FOR EACH STATEMENT
 EXECUTE FUNCTION "stamps_posts_history_removal_on_truncate_3f91e5be"();--> statement-breakpoint
 
--- drizzle-stamps v2 create {"kind":"history","table":"posts","name":"posts_history","key":["id"],"hash":"29bb92d8","statements":2}
+-- drizzle-stamps v2 create {"kind":"history","table":"posts","name":"posts_history","key":["id"],"hash":"551f0a33","statements":2}
 DO $body1$
 BEGIN
   IF NOT EXISTS (SELECT FROM pg_tables WHERE (schemaname, tablename) = (current_schema(), 'stamps_histories')) THEN
     CREATE TABLE "stamps_histories" (history text, began_at timestamptz, pruned_before timestamptz,
-      removals bigint NOT NULL DEFAULT 0, removed_id bigint, removed_transactions bigint[], PRIMARY KEY (history, began_at));
+      removals bigint NOT NULL DEFAULT 0, removed_id bigint, removed_transactions bigint[]);
+    ALTER TABLE "stamps_histories" REPLICA IDENTITY FULL;
     CREATE OR REPLACE FUNCTION "stamps_histories_guard"() RETURNS trigger SET search_path = pg_catalog, pg_temp
     LANGUAGE plpgsql AS $$
     BEGIN

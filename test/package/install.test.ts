@@ -8,20 +8,26 @@ import { root } from '../support/sandbox.js';
 
 const tarball = await pack();
 
+const blocks = (text, language) =>
+  [...text.matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, 'gms'))].map(([, code]) => code);
+
+/** Saves the blocks whose first line names a file. */
+function writeFiles(dir, text) {
+  const files = blocks(text, 'ts').map((code) => ({ name: /^\/\/ (\S+)\n/.exec(code)?.[1], code }));
+  const named = files.filter(({ name }) => name);
+  for (const { name, code } of named) writeFileSync(join(dir, name), code);
+  return named;
+}
+
 test.each([
   ['0.x', root],
   ['1.x', join(root, 'test/drizzle-1')],
-])("the README's first screen ends in a stamped row on Drizzle %s", async (_, home) => {
+])('the README runs, and prints what it says, on Drizzle %s', async (_, home) => {
   const dir = emptyFolder();
-  const [screen] = readFileSync(join(root, 'README.md'), 'utf8').split(/^## Limits/m);
-  const blocks = (language) =>
-    [...screen.matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, 'gms'))].map(([, code]) => code);
-  for (const code of blocks('ts')) {
-    const name = /^\/\/ (\S+)\n/.exec(code)?.[1];
-    if (name) writeFileSync(join(dir, name), code);
-  }
+  const [screen, , features] = readFileSync(join(root, 'README.md'), 'utf8').split(/^## /m);
+  writeFiles(dir, screen);
   const { url } = await createDatabase();
-  const script = blocks('sh')
+  const script = blocks(screen, 'sh')
     .join('')
     .replace('install drizzle-stamps', `install ${tarball}`)
     .replace(/(?<=^npm install.* )drizzle-(orm|kit)/gm, (name) => `${name}@${versionOf(name, home)}`)
@@ -33,4 +39,13 @@ test.each([
     .map((text) => Temporal.Instant.from(text));
   expect(Math.abs(created.epochMilliseconds - Date.now())).toBeLessThan(600_000);
   expect(Temporal.Instant.compare(updated, created)).toBe(1);
+
+  const scripts = writeFiles(dir, features).filter(({ name }) => name.endsWith('.mts'));
+  const inProject = (command) => exec(dir, 'sh', '-ec', `export DATABASE_URL=${url}; ${command}`);
+  await inProject('npx drizzle-kit generate; npx drizzle-kit migrate');
+  expect(scripts).toHaveLength(3);
+  for (const { name, code } of scripts) {
+    const promised = [...code.matchAll(/console\.log.*; \/\/ (.*\n)/g)].map(([, output]) => output);
+    expect((await inProject(`NO_COLOR=1 FORCE_COLOR=0 npx tsx ${name}`)).stdout).toBe(promised.join(''));
+  }
 });

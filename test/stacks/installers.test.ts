@@ -35,16 +35,19 @@ const FILES = {
 const toCommonJs = (source) =>
   source.replace(/import (\{.*\}) from ('.*');/g, 'const $1 = require($2);').replace('export const ', 'exports.');
 
+const gitUrl = async () => `git+${pathToFileURL(await copyRepository())}`;
+
 describe.each([
-  ['a tarball', pack],
-  ['a git URL', async () => `git+${pathToFileURL(await copyRepository())}`],
-])('installed from %s', (_, source) => {
+  ['a tarball', pack, root],
+  ['a git URL', gitUrl, root],
+  ['a git URL, beside Drizzle 1.x', gitUrl, join(root, 'test/drizzle-1')],
+])('installed from %s', (_, source, home) => {
   const installed = join(emptyFolder(), 'app');
   beforeAll(async () => {
     mkdirSync(installed);
     writeFileSync(join(installed, 'package.json'), '{}');
-    const peers = ['drizzle-orm', 'drizzle-kit', 'pg'].map((name) => `${name}@${versionOf(name)}`);
-    await exec(installed, 'npm', 'install', await source(), ...peers);
+    const peers = ['drizzle-orm', 'drizzle-kit'].map((name) => `${name}@${versionOf(name, home)}`);
+    await exec(installed, 'npm', 'install', await source(), ...peers, `pg@${versionOf('pg')}`);
   }, 900_000);
 
   test.each(['module', 'commonjs'])('a %s project does the main job', async (type) => {

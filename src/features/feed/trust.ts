@@ -2,7 +2,8 @@
 import { type SQL, sql } from 'drizzle-orm';
 import type { StampsError } from '../../support/errors.js';
 import { Temporal } from '../../time/temporal.js';
-import type { History, StoredVersion } from '../history/table.js';
+import type { History } from '../history/table.js';
+import type { Change } from '../history/types.js';
 import { digest, readCursor } from './cursor.js';
 
 /** The first numbers of a cursor. */
@@ -47,8 +48,12 @@ export function firstAnchor(history: History, { identity, removals }: Standing):
 }
 
 /** The anchor after some versions were delivered. */
-export function anchorAfter(anchor: Anchor, { removals }: Standing, last: StoredVersion | undefined): Anchor {
-  const moved = last && { lastId: last.historyId, lastAt: Number(last.historyAt.epochNanoseconds / 1000n) };
+export function anchorAfter(
+  anchor: Anchor,
+  { removals }: Standing,
+  last: Change<Record<string, unknown>, unknown> | undefined,
+): Anchor {
+  const moved = last && { lastId: last.historyId, lastAt: Number(last.at.epochNanoseconds / 1000n) };
   return { ...anchor, removals, ...moved };
 }
 

@@ -67,8 +67,9 @@ export function* listVersions(history: History, key: Row, options: PageOptions =
 
 /** A version as callers see it. */
 export function changeIn(history: History, version: StoredVersion): Change<Row, unknown> {
-  const { historyId, historyOperation, historyAt, historyBy } = version;
-  const change = { historyId, operation: historyOperation, at: historyAt, by: historyBy, row: history.rowOf(version) };
+  const { historyOperation: operation, historyAt: at, historyBy: by } = version;
+  // Behind Drizzle 1.x's proxy, a bigint stays text.
+  const change = { historyId: Number(version.historyId), operation, at, by, row: history.rowOf(version) };
   const erased = version.historyErased ? history.recorded.filter((column) => history.isErased(version, column)) : [];
   return erased.length > 0 ? { ...change, erased: erased.map(({ key }) => key) } : change;
 }

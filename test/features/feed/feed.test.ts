@@ -2,8 +2,9 @@ import { spawnSync } from 'node:child_process';
 import { withReplicas } from 'drizzle-orm/pg-core';
 import { drizzle as onProxy } from 'drizzle-orm/pg-proxy';
 import * as mysql from 'drizzle-stamps/mysql';
+import pg from 'pg';
 import { describe, expect, test } from 'vitest';
-import { connect, createRole, failure } from '../../support/database.js';
+import { afterFile, connect, createRole, failure } from '../../support/database.js';
 import { Reader } from '../../support/feed.js';
 import { historyProject, moment, recorded } from '../../support/history.js';
 import { TARGETS } from '../../support/targets.js';
@@ -92,6 +93,9 @@ describe.each(['postgresql', 'sqlite', 'turso'])('%s', (dialect) => {
     const { cursor } = reader;
     await expectResync(() => changesSince(db, other, cursor), /another table or database/);
     await expectResync(() => changesSince(elsewhere.db, history, cursor), /another table or database/);
+    for (const table of ['posts', 't']) await run(`insert into ${table} (id) values (2), (3)`);
+    const midway = (await changesSince(db, history, cursor, { limit: 1 })).cursor;
+    await expectResync(() => changesSince(db, other, midway), /another table or database/);
 
     const edited = [...cursor].map(
       (digit, index) => cursor.slice(0, index) + (digit === '1' ? '2' : '1') + cursor.slice(index + 1),
@@ -197,9 +201,9 @@ describe('PostgreSQL', async () => {
   test('it needs only SELECT, no transactions, and no replica of withReplicas()', async () => {
     const { role, url } = await createRole(db);
     await run(`grant select on posts_history to ${role}`, `alter role ${role} set default_transaction_read_only = on`);
-    const { $client } = connect(url);
-    const asText = (row) => row.map((value) => value?.toString() ?? null);
-    const proxy = onProxy(async (text, params) => ({ rows: (await $client.unsafe(text, params).raw()).map(asText) }));
+    const pool = new pg.Pool({ connectionString: url, types: { getTypeParser: () => String } });
+    afterFile(() => pool.end());
+    const proxy = onProxy((text, values) => pool.query({ text, values, rowMode: 'array' }));
     const readers = [await caughtUp(proxy), await caughtUp(withReplicas(db, [onProxy(expect.unreachable)]))];
     await run(insert(30));
     for (const reader of readers) expect(await reader.drain()).toEqual(['insert 30']);

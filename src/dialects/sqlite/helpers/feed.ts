@@ -49,10 +49,10 @@ function* readPage(history: History, cursor: unknown, limit: number): Steps<Page
   if (isRewound(anchor, standing)) throw rewound(history);
   if (standing.removals > anchor.removals && standing.removedId > anchor.lastId) throw overtaken(history);
 
-  const page = versions.slice(0, limit);
+  const changes = versions.slice(0, limit).map((version) => changeIn(history, version));
   return {
-    changes: page.map((version) => changeIn(history, version)),
-    cursor: writeCursor(anchorNumbers(anchorAfter(anchor, standing, page.at(-1)))),
+    changes,
+    cursor: writeCursor(anchorNumbers(anchorAfter(anchor, standing, changes.at(-1)))),
     more: versions.length > limit,
   };
 }

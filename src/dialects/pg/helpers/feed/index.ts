@@ -9,6 +9,7 @@ import {
   overtaken,
   refuseStranger,
   rewound,
+  type Standing,
 } from '../../../../features/feed/trust.js';
 import { changeIn } from '../../../../features/history/read.js';
 import type { History, StoredVersion } from '../../../../features/history/table.js';
@@ -30,6 +31,8 @@ import {
 import {
   askFor,
   countShown,
+  type Footing,
+  footingFields,
   isShown,
   numberList,
   readStatus,
@@ -53,6 +56,20 @@ const NO_PROOF: Proof = [0, 0, 0];
 
 function* readPage(history: History, cursor: unknown, limit: number): Steps<Page> {
   const given = readPosition(history, cursor);
+  const next = given?.window && (yield* readOn(history, given, given.window, limit));
+  return next ?? (yield* readWithStatus(history, given, limit));
+}
+
+/** Within a window one statement will do, if it finds all as the last call left it. */
+function* readOn(history: History, from: Position, window: Window, limit: number): Steps<Page | undefined> {
+  const { anchor, server } = from;
+  const [versions, found] = yield* readVersions<Footing>(history, from, window, limit, footingFields(history, anchor));
+  if (!found || found.isFixed || found.server !== server || found.removals !== anchor.removals) return undefined;
+  refuseStranger(history, anchor, found);
+  return isRewound(anchor, found) ? undefined : pageOf(history, from, window, versions, found);
+}
+
+function* readWithStatus(history: History, given: Position | undefined, limit: number): Steps<Page> {
   const status = yield* readStatus(history, given);
   const { server, floor } = status;
   const from: Position = given ?? {
@@ -70,24 +87,30 @@ function* readPage(history: History, cursor: unknown, limit: number): Steps<Page
   const states: State[] = [];
   const earlier = status.removals === from.anchor.removals ? from.proof : NO_PROOF;
   const [window, proof = earlier] = from.window ? [from.window] : yield* openWindow(history, from, status, states);
-  const versions = window.last > 0 ? yield* readVersions(history, from, window, limit, states) : [];
+  const [versions = [], state] =
+    window.last > 0 ? yield* readVersions<State>(history, from, window, limit, stateFields(history)) : [];
+  if (state) states.push(state);
   const isShort = window.last > 0 && versions.length === 0;
   if (isShort || states.some(({ removals }) => removals !== status.removals)) {
     const later = yield* readStatus(history, from);
     isReady(history, from, later);
     states.push(later);
   }
-  if (states.some((state) => state.server !== server)) return nothing(true);
+  if (states.some((one) => one.server !== server)) return nothing(true);
   if (isShort) throw overtaken(history);
+  return pageOf(history, { ...from, server, proof }, window, versions, status);
+}
 
-  const last = versions.at(-1);
+function pageOf(history: History, from: Position, window: Window, versions: StoredVersion[], standing: Standing): Page {
+  const changes = versions.map((version) => changeIn(history, version));
+  const last = changes.at(-1);
   const rest = last && last.historyId < window.last ? { ...window, after: last.historyId } : undefined;
   const reached = rest
     ? { window: rest }
     : { window: undefined, seen: window.until, top: Math.max(from.top, window.last) };
   return {
-    changes: versions.map((version) => changeIn(history, version)),
-    cursor: writePosition({ ...from, ...reached, server, proof, anchor: anchorAfter(from.anchor, status, last) }),
+    changes,
+    cursor: writePosition({ ...from, ...reached, anchor: anchorAfter(from.anchor, standing, last) }),
     // A window that took several calls has grown old meanwhile.
     more: rest !== undefined || from.window !== undefined,
   };
@@ -99,7 +122,8 @@ function isReady(history: History, position: Position, status: Status): boolean 
   refuseStranger(history, anchor, status);
   const isDisproved = status.removals === anchor.removals && (status.proved ?? proof[2]) !== proof[2];
   if (isDisproved || isRewound(anchor, status)) {
-    if (status.mayLag && !covers(status, latestOf(position))) return false;
+    const mayLag = status.isReplica || status.isFixed;
+    if (mayLag && !covers(status, latestOf(position))) return false;
     throw rewound(history);
   }
   if (status.removals === anchor.removals) return true;
@@ -138,25 +162,27 @@ function* openWindow(history: History, from: Position, status: Status, states: S
   return last > 0 ? [window, found.proof] : [window];
 }
 
-function* readVersions(
+/** The next versions of a window, and a JSON object of some `fields` that the same statement found. */
+function* readVersions<Found>(
   history: History,
   from: Position,
   window: Window,
   limit: number,
-  states: State[],
-): Steps<StoredVersion[]> {
-  const state = sql`(select json_build_object(${stateFields(history)})::text)`;
+  fields: SQL,
+): Steps<[StoredVersion[], Found | undefined]> {
+  const { historyTransaction: _, ...columns } = history.columns;
+  const found = sql`case when row_number() over (order by history_id rows current row) = 1
+    then (select json_build_object(${fields})::text from ${history.notes} where ${history.noted} group by ()) end`;
   const versions = yield* step(
     history
-      .select<StoredVersion>(history.table, { ...history.columns, stampsState: state })
+      .select<StoredVersion>(history.table, { ...columns, stampsFound: found })
       .where(
         sql`history_id > ${window.after} and history_id <= ${window.last} and (${isWanted(from, window.until)}) is true`,
       )
       .orderBy(sql`history_id`)
       .limit(limit),
   );
-  if (versions[0]) states.push(JSON.parse(String(versions[0].stampsState)));
-  return versions;
+  return [versions, versions[0] && JSON.parse(String(versions[0].stampsFound))];
 }
 
 /** SQL that is true for a version in the window. An id above `top` is new whatever its transaction, should those be given out again. */

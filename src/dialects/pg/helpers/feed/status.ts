@@ -1,6 +1,6 @@
 // What a server says of itself, of a history and of its transactions.
 import { type SQL, sql } from 'drizzle-orm';
-import { type Standing, standingFields } from '../../../../features/feed/trust.js';
+import { type Anchor, type Standing, standingFields } from '../../../../features/feed/trust.js';
 import type { History } from '../../../../features/history/table.js';
 import type { Steps } from '../../../../features/steps.js';
 import { placeOf } from '../../../../model/table.js';
@@ -13,13 +13,17 @@ export interface State {
   removals: number;
 }
 
+/** What tells whether a position still means the same. */
+export interface Footing extends Standing, State {
+  /** Whether the transaction's snapshot can be older than the position's. */
+  isFixed: boolean;
+}
+
 /** All that a call needs to know before it reads a version. */
-export interface Status extends Standing, State, Snapshot {
+export interface Status extends Footing, Snapshot {
   /** The newest transactions that have lost a version. */
   removed: number[];
   isReplica: boolean;
-  /** Whether it may show less than a cursor has seen, and be right. */
-  mayLag: boolean;
   /** The count of a position's `proof`. It is null on the server that gave it, where a new snapshot can only show more. */
   proved: number | null;
   /** For a new reader, its position's `floor`. */
@@ -56,24 +60,29 @@ export function* askFor<Answer>(history: History, fields: SQL, from: SQL = sql``
   return JSON.parse(String(yield* history.ask(sql`(select json_build_object(${fields})::text ${from})`)));
 }
 
+/** The same for the {@link Footing}, in a query over the history's notes. */
+export function footingFields(history: History, anchor: Anchor | undefined): SQL {
+  // A dump gives the table another OID.
+  const identity = sql`concat_ws(' ', (pg_control_system()).system_identifier,
+    (select oid from pg_database where datname = current_database()), ${quoteTable(placeOf(history.table))}::text::regclass::oid, '')
+    || extract(epoch from min(began_at))`;
+  return sql`${standingFields(history, anchor, identity)}, 'server', ${SERVER}, 'isFixed', ${IS_FIXED}`;
+}
+
 /** Reads the status, in one statement. */
 export function* readStatus(history: History, position: Position | undefined): Steps<Status> {
   const { table, notes, noted } = history;
-  // A dump gives the table another OID.
-  const identity = sql`concat_ws(' ', (pg_control_system()).system_identifier,
-    (select oid from pg_database where datname = current_database()), ${quoteTable(placeOf(table))}::text::regclass::oid, '')
-    || extract(epoch from min(began_at))`;
   // A snapshot does not list its own transaction.
   const onPrimary = sql`array(select pg_snapshot_xip(pg_current_snapshot())::text::bigint union select ${OWN} where ${OWN} < ${NEXT})`;
   // A version that can be seen, of a transaction that has not ended, was written by another server.
+  // With two bounds the planner expects few, and takes the index.
   const floor = sql`(select coalesce(max(history_id + 0), 0) from ${table} where history_transaction is distinct from ${OWN}
-    and (history_transaction >= ${NEXT} or history_transaction = any (${onPrimary})))`;
+    and (history_transaction between ${NEXT} and ${Number.MAX_SAFE_INTEGER} or history_transaction = any (${onPrimary})))`;
   return yield* askFor(
     history,
-    sql`${standingFields(history, position?.anchor, identity)}, 'server', ${SERVER},
+    sql`${footingFields(history, position?.anchor)},
       'removed', array(select unnest(removed_transactions) from ${notes} where ${noted}),
       'isReplica', pg_is_in_recovery(),
-      'mayLag', pg_is_in_recovery() or ${IS_FIXED},
       'proved', ${position ? proved(history, position) : sql`null`},
       'next', ${NEXT}, 'open', case when pg_is_in_recovery() then ${openOnReplica(position)} else ${onPrimary} end,
       'floor', ${position ? sql`0` : floor}`,
