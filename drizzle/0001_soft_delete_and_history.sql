@@ -717,7 +717,7 @@ CREATE OR REPLACE TRIGGER "stamps_removal_on_truncate"
 BEFORE TRUNCATE ON "posts_history" FOR EACH STATEMENT
 EXECUTE FUNCTION "stamps_posts_history_removal_on_truncate_3f91e5be"();--> statement-breakpoint
 
--- drizzle-stamps v2 create {"kind":"history","table":"posts","name":"posts_history","key":["id"],"hash":"551f0a33","statements":2}
+-- drizzle-stamps v2 create {"kind":"history","table":"posts","name":"posts_history","key":["id"],"hash":"7731a373","statements":2}
 DO $body1$
 BEGIN
   IF NOT EXISTS (SELECT FROM pg_tables WHERE (schemaname, tablename) = (current_schema(), 'stamps_histories')) THEN
@@ -787,7 +787,9 @@ BEGIN
     CASE WHEN replace(stamps_newest.history_erased, '<deleted_by>', '') <> stamps_newest.history_erased THEN stamps_live."deleted_by" ELSE stamps_newest."deleted_by" END,
     CASE WHEN replace(stamps_newest.history_erased, '<deleted_with_parent>', '') <> stamps_newest.history_erased THEN stamps_live."deleted_with_parent" ELSE stamps_newest."deleted_with_parent" END
   )::record *= ROW(stamps_live."id", stamps_live."author_id", stamps_live."title", stamps_live."publish_at", stamps_live."created_at", stamps_live."updated_at", stamps_live."created_by", stamps_live."updated_by", stamps_live."deleted_at", stamps_live."deleted_by", stamps_live."deleted_with_parent")::record);
-  INSERT INTO "stamps_histories" (history, began_at) SELECT 'posts_history', (SELECT clock_timestamp())
+  INSERT INTO "stamps_histories" (history, began_at) SELECT 'posts_history', COALESCE(
+    (SELECT CASE WHEN min(history_at) = max(history_at) AND count(*) = max(history_id) THEN max(history_at) END FROM "posts_history" AS stamps_version),
+    (SELECT clock_timestamp()))
   FROM (SELECT 1) AS one WHERE NOT EXISTS (SELECT 1 FROM "stamps_histories" AS stamps_note WHERE history = 'posts_history');
   PERFORM set_config(name, saved, true) FROM unnest(ARRAY['enable_seqscan', 'jit'], stamps_saved) AS listed (name, saved);
   IF stamps_forced THEN

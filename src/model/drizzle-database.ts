@@ -1,6 +1,6 @@
 // The reaches into a Drizzle database and its query builders.
-import type { SQL, Table } from 'drizzle-orm';
-import type { SqlRenderer } from './drizzle-internals.js';
+import { type SQL, Subquery, sql, type Table } from 'drizzle-orm';
+import { originalName, type SqlRenderer, schemaOf } from './drizzle-internals.js';
 
 /** A Drizzle database or transaction, on any driver. */
 export interface Executor {
@@ -59,4 +59,16 @@ export interface Write extends PromiseLike<unknown> {
 /** The database behind `withReplicas()` that takes the writes, or else the one given. */
 export function primaryOf(db: object): object {
   return Reflect.get(db, '$primary') ?? db;
+}
+
+/** `"blog"."posts" "alias"`, for a `FROM`. */
+export function tableAs(table: Table, alias: string): SQL {
+  const path = [schemaOf(table), originalName(table)].flatMap((part) => (part ? sql.identifier(part) : []));
+  return sql`${sql.join(path, sql`.`)} ${sql.identifier(alias)}`;
+}
+
+/** A subquery that has its columns as properties, and tells Drizzle's cache which table it reads. */
+export function subqueryOf(table: Table, select: SQL, alias: string, columns: Record<string, unknown>): Subquery {
+  const used = [schemaOf(table), originalName(table)].filter(Boolean).join('.');
+  return Object.assign(new Subquery(select, columns, alias, false, [used]), columns);
 }

@@ -1,5 +1,5 @@
 // The reaches into the parts of Drizzle's columns and tables that its types hide.
-import { type Column, type SQL, Subquery, sql, type Table } from 'drizzle-orm';
+import type { Column, SQL, Table } from 'drizzle-orm';
 
 /** The settings that a builder collects and hands on, as the same object, to its column. */
 export interface ColumnConfig {
@@ -139,12 +139,6 @@ export function takeName(builder: object, { name, keyAsName }: Column): object {
   return builder;
 }
 
-/** `"blog"."posts" "alias"`, for a `FROM`. */
-export function tableAs(table: Table, alias: string): SQL {
-  const path = [schemaOf(table), originalName(table)].flatMap((part) => (part ? sql.identifier(part) : []));
-  return sql`${sql.join(path, sql`.`)} ${sql.identifier(alias)}`;
-}
-
 /** The schema that a table was declared in, if any. */
 export function schemaOf(table: Table): string | undefined {
   return (table as unknown as Record<symbol, string | undefined>)[Symbol.for('drizzle:Schema')];
@@ -196,10 +190,4 @@ export function valueTraits(column: Column): ValueTraits {
     length: /Sparse|MySql\w*Binary/.test(column.columnType) ? undefined : (length ?? dimensions),
     lengthIsExact: /^(Pg|MySql)Char$/.test(column.columnType),
   };
-}
-
-/** A subquery that has its columns as properties, and tells Drizzle's cache which table it reads. */
-export function subqueryOf(table: Table, select: SQL, alias: string, columns: Record<string, unknown>): Subquery {
-  const used = [schemaOf(table), originalName(table)].filter(Boolean).join('.');
-  return Object.assign(new Subquery(select, columns, alias, false, [used]), columns);
 }

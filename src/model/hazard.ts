@@ -9,6 +9,8 @@ export interface StoredColumn {
   notNull: boolean;
   /** As SQL. */
   default: string | null | undefined;
+  /** In a database, one that can change what is equal. */
+  collation?: string | null;
 }
 
 /** Something that only a database can tell: it holds if `query` gives a row. */

@@ -2,9 +2,12 @@
 import { type SQL, sql } from 'drizzle-orm';
 import type { StampsError } from '../../support/errors.js';
 import { Temporal } from '../../time/temporal.js';
-import type { History } from '../history/table.js';
+import { changeIn } from '../history/read.js';
+import type { History, StoredVersion } from '../history/table.js';
 import type { Change } from '../history/types.js';
 import { digest, readCursor } from './cursor.js';
+
+type Row = Record<string, unknown>;
 
 /** The first numbers of a cursor. */
 export interface Anchor {
@@ -26,6 +29,8 @@ export interface Standing {
   removedId: number;
   /** 1 if the last version is there, 0 if another has its id, and null if none has. */
   hasLast: number | null;
+  /** How many columns the history table has, but for generated ones. */
+  width: number;
 }
 
 /** A cursor's anchor, and the numbers that follow it. There is none for a new reader. */
@@ -48,21 +53,28 @@ export function firstAnchor(history: History, { identity, removals }: Standing):
 }
 
 /** The anchor after some versions were delivered. */
-export function anchorAfter(
-  anchor: Anchor,
-  { removals }: Standing,
-  last: Change<Record<string, unknown>, unknown> | undefined,
-): Anchor {
+export function anchorAfter(anchor: Anchor, { removals }: Standing, last: Change<Row, unknown> | undefined): Anchor {
   const moved = last && { lastId: last.historyId, lastAt: Number(last.at.epochNanoseconds / 1000n) };
   return { ...anchor, removals, ...moved };
 }
 
 /** The arguments of a JSON object of a {@link Standing}, in a query over the history's notes. */
-export function standingFields(history: History, anchor: Anchor | undefined, identity: SQL): SQL {
+export function standingFields(history: History, anchor: Anchor | undefined, identity: SQL, width: SQL): SQL {
   const { lastId = 0, lastAt = 0 } = anchor ?? {};
   const time = history.time(new Temporal.Instant(BigInt(lastAt) * 1000n));
-  return sql`'identity', ${identity}, 'removals', coalesce(sum(removals), 0), 'removedId', coalesce(max(removed_id), 0),
+  return sql`'identity', ${identity}, 'width', ${width}, 'removals', coalesce(sum(removals), 0), 'removedId', coalesce(max(removed_id), 0),
     'hasLast', (select case when history_at = ${time} then 1 else 0 end from ${history.table} where history_id = ${lastId})`;
+}
+
+/** The versions as changes. A reader on an older schema would pass by the values of a new column for good. */
+export function changesIn(history: History, versions: StoredVersion[], { width }: Standing): Change<Row, unknown>[] {
+  if (versions.length > 0 && width > Object.keys(history.columns).length) {
+    throw history.error(
+      'DATABASE_ERROR',
+      'the table has a column that this schema lacks, whose values would be missed. Go on from the same cursor when the schema and the migrations agree',
+    );
+  }
+  return versions.map((version) => changeIn(history, version));
 }
 
 /** Refuses a cursor of another history. */

@@ -44,5 +44,7 @@ export interface HistoryEngine extends Engine {
   overriding?<Insert>(insert: Insert): Insert;
   /** Runs `work` on stand-ins for the values, where a statement may not read a table that its triggers write. */
   holding?<T>(db: object, values: SQL[], work: (db: object, held: SQL[]) => Steps<T>): Steps<T>;
+  /** A condition that is true where such a stand-in would differ from a column's value, and the mend. */
+  alteredByHolding?(column: Column): [condition: SQL, mend: string] | undefined;
   withActor(db: never, actor: Actor, work: never): unknown;
 }

@@ -1,5 +1,5 @@
 import { type SQL, type Subquery, sql } from 'drizzle-orm';
-import { subqueryOf } from '../../model/drizzle-internals.js';
+import { subqueryOf } from '../../model/drizzle-database.js';
 import { checkOptions, positive, someText } from '../../support/options.js';
 import { Temporal } from '../../time/temporal.js';
 import { type Steps, step } from '../steps.js';

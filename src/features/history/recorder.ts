@@ -20,12 +20,16 @@ export interface Spelling {
   engine: Engine;
   /** The present moment, or the time `previous` if that is later. It can be NULL. */
   time(previous?: string): string;
+  /** The same, but equal for all rows of a statement, where `time` is not. It is right only while nobody else can write. */
+  steadyTime?(previous?: string): string;
   /** What follows `history_id` in an `ORDER BY` for one row's versions. */
   newestFirst: string;
   /** Whether all pairs hold the very same values, whatever a collation thinks. */
   same(pairs: Pair[]): string;
   /** The values of the columns that only this dialect's history tables have. */
   more?: Record<string, string>;
+  /** What follows `INSERT` in a statement that records these columns. */
+  hint?(columns: ColumnModel[]): string;
   /** Makes the notes of a schema, unless they are there. */
   createNotes(schema: string | undefined): string;
   /** Where empty notes would keep a schema from being dropped. */
@@ -135,7 +139,8 @@ export class Recorder {
   insertInto(): string {
     const own = ['history_operation', 'history_at', 'history_by', 'history_erased'];
     const names = this.recording.recorded.map(({ name }) => this.spelling.engine.quoteName(name));
-    return `INSERT INTO ${this.history} (${[...own, ...Object.keys(this.spelling.more ?? {}), ...names].join(', ')})`;
+    const hint = this.spelling.hint?.(this.recording.recorded) ?? '';
+    return `INSERT${hint} INTO ${this.history} (${[...own, ...Object.keys(this.spelling.more ?? {}), ...names].join(', ')})`;
   }
 
   /** The rest of {@link append}. */
@@ -160,11 +165,14 @@ export class Recorder {
   catchUp(): string[] {
     const { engine, time } = this.spelling;
     const own = { previous: NEWEST_AT, anonymous: true };
+    // The first baselines are at the horizon, and not just before it.
+    const isFirst = 'min(history_at) = max(history_at) AND count(*) = max(history_id)';
+    const began = `COALESCE(\n  (SELECT CASE WHEN ${isFirst} THEN max(history_at) END FROM ${this.history} AS stamps_version),\n  ${time()})`;
     return [
       this.append({ ...own, operation: "'delete'", row: NEWEST }, this.vanished()),
       this.append({ ...own, operation: "'baseline'", row: LIVE }, this.unrecorded(this.recording.recorded)),
       lines(
-        `INSERT INTO ${this.notes} (history, began_at) SELECT ${engine.quoteText(this.recording.history.table)}, ${time()}`,
+        `INSERT INTO ${this.notes} (history, began_at) SELECT ${engine.quoteText(this.recording.history.table)}, ${began}`,
         `FROM (SELECT 1) AS one WHERE NOT EXISTS (SELECT 1 FROM ${this.notes} AS stamps_note WHERE ${this.noted});`,
       ),
     ];
@@ -181,10 +189,15 @@ export class Recorder {
   }
 
   private values({ operation, row, previous, anonymous }: NewVersion): string {
-    const { engine, time, more = {} } = this.spelling;
+    const { engine, time, steadyTime = time, more = {} } = this.spelling;
     const { source, recorded } = this.recording;
     const actor = anonymous ? 'NULL' : engine.actorSql(source.audit?.settings.actor ?? { type: 'text' });
-    const own = [operation, time(previous), actor, row === NEWEST ? `${NEWEST}.history_erased` : 'NULL'];
+    const own = [
+      operation,
+      (anonymous ? steadyTime : time)(previous),
+      actor,
+      row === NEWEST ? `${NEWEST}.history_erased` : 'NULL',
+    ];
     const values = recorded.map((column) => this.value(row, column));
     return `${[...own, ...Object.values(more)].join(', ')},\n${indent(values.join(', '))}`;
   }

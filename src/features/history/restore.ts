@@ -43,7 +43,9 @@ function* restoreSteps(history: History, id: number, options: RestoreOptions): S
     );
   }
 
-  const values = storedValues(history, version, yield* knownColumns(history, version));
+  const known = yield* knownColumns(history, version);
+  yield* refuseAlteredValues(history, version, known);
+  const values = storedValues(history, version, known);
   const write = (db: object, held: SQL[]): Steps<void> =>
     writeBack(history, db, new Map([...values.keys()].map((column, index) => [column, held[index] as SQL])), options);
   yield* engine.holding?.(history.db, [...values.values()], write) ?? write(history.db, [...values.values()]);
@@ -94,6 +96,16 @@ function* knownColumns(history: History, version: StoredVersion): Steps<ColumnMo
   if (answers.length === 0) return kept;
   const older = yield* history.askAll(Object.fromEntries(answers));
   return kept.filter(({ key }) => Number(older[key]) !== 1);
+}
+
+function* refuseAlteredValues(history: History, { historyId }: StoredVersion, known: ColumnModel[]): Steps<void> {
+  const { engine, columns, table } = history;
+  for (const { key } of known.filter((column) => !isFresh(column))) {
+    const [isAltered, mend] = (columns[key] && engine.alteredByHolding?.(columns[key])) ?? [];
+    const question = sql`(select 'yes' from ${table} where ${columns.historyId} = ${historyId} and ${isAltered})`;
+    if (isAltered && (yield* history.ask(question)))
+      throw history.error('DATABASE_ERROR', `${key} would not come back exactly, as ${mend}`);
+  }
 }
 
 function* writeBack(history: History, db: object, values: Values, { actor }: RestoreOptions): Steps<void> {

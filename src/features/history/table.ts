@@ -1,7 +1,7 @@
 // A history table, as the helpers see it.
 import { aliasedTable, type Column, getTableColumns, getTableName, is, SQL, sql, Table } from 'drizzle-orm';
-import { primaryOf, type Reader, rendererOf, type Select } from '../../model/drizzle-database.js';
-import { columnName, tableAs } from '../../model/drizzle-internals.js';
+import { primaryOf, type Reader, rendererOf, type Select, tableAs } from '../../model/drizzle-database.js';
+import { columnName } from '../../model/drizzle-internals.js';
 import { NOTES } from '../../model/own-names.js';
 import { tableLabel } from '../../model/place.js';
 import { type ColumnModel, placeOf, readTable, type TableModel } from '../../model/table.js';

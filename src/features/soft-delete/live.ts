@@ -1,6 +1,7 @@
 // What tells live rows from deleted ones in queries and indexes.
 import { aliasedTable, Column, getTableColumns, getTableName, is, SQL, sql, Table } from 'drizzle-orm';
-import { schemaOf, subqueryOf, tableAs, tableOf } from '../../model/drizzle-internals.js';
+import { subqueryOf, tableAs } from '../../model/drizzle-database.js';
+import { schemaOf, tableOf } from '../../model/drizzle-internals.js';
 import { StampsError } from '../../support/errors.js';
 import { softTable } from './table.js';
 import type { SoftDeletable } from './types.js';

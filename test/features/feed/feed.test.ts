@@ -84,6 +84,43 @@ describe.each(['postgresql', 'sqlite', 'turso'])('%s', (dialect) => {
     expect(reader.rows).toEqual(await db.select().from(posts));
   });
 
+  test('a reader on an older schema waits, and then gets the new column', async () => {
+    const { db, run, reader, project } = await start(1);
+    await run(insert(1, 2));
+    await reader.drain();
+    await project.schema(recorded({ columns: 'title: text(), views: integer(), n: integer().default(5)' })).generate();
+    await project.migrate(db);
+    expect((await failure(reader.page())).message).toContain('a column that this schema lacks');
+    const now = await project.tables();
+    const restarted = TARGETS[dialect].drizzle({ client: db.$client });
+    await Object.assign(reader, { history: now.history }).drain(restarted);
+    expect(reader.rows).toEqual(await restarted.select().from(now.posts).orderBy(now.posts.id));
+  });
+
+  test("columns with the names of the feed's own values", async () => {
+    const names = [
+      'first_id',
+      'last_id',
+      'low',
+      'high',
+      'removals',
+      'history',
+      'began_at',
+      'removed_id',
+      'oid',
+      'answer_0',
+    ];
+    const { db, run, reader, posts } = await start(
+      2,
+      recorded({ columns: names.map((name) => `${name}: text()`).join() }),
+    );
+    for (const ids of [[1, 2, 3], [4]]) {
+      await run(insert(...ids));
+      await reader.drain();
+    }
+    expect(reader.rows).toEqual(await db.select().from(posts).orderBy(posts.id));
+  });
+
   test('a cursor of another table or database, and anything that is no cursor', async () => {
     const schema = `${recorded()} export const t = anyTable('t', { id: integer().primaryKey() }), other = stamps.historyOf(t);`;
     const { db, run, reader, history, other, changesSince } = await start(10, schema);

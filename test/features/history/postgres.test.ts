@@ -244,6 +244,18 @@ test('push drops a schema whose history is discarded, and puts the notes back if
   expect(await db.query("select from pg_namespace where nspname = 'blog'")).toEqual([]);
 });
 
+test('check --db reports a key whose collation was made to ignore case', async () => {
+  const { run, project } = await historyProject(
+    'postgresql',
+    recorded({ options: '', stamps: null }).replace('id: integer()', 'id: text()'),
+  );
+  await run(
+    "create collation blind (provider = icu, locale = 'und-u-ks-level2', deterministic = false)",
+    'alter table posts alter id type text collate blind',
+  );
+  expect(await project.drift()).toMatchObject([{ kind: 'unfit', name: 'id' }]);
+});
+
 test('an ordinary table in its place keeps the versions', async () => {
   const app = await withRows('postgresql', recorded({ stamps: null }), { rows: [insert("1, 'a'")] });
   const kept = `export const kept = pgTable('posts_history', {

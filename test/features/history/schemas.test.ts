@@ -4,7 +4,7 @@ import { failure } from '../../support/database.js';
 import { appOf, moment, recorded } from '../../support/history.js';
 import { withRows } from '../../support/no-loss.js';
 import { line, succeed } from '../../support/project.js';
-import { DIALECTS, isMariadb } from '../../support/targets.js';
+import { DIALECTS, isMariadb, projectOn } from '../../support/targets.js';
 import { KEYS } from '../../support/terminal.js';
 
 const rows = ["insert into posts (id, title) values (1, '007'), (2, '2')", "update posts set title = '1' where id = 1"];
@@ -30,6 +30,8 @@ describe.each(DIALECTS)('%s', (dialect) => {
     const { db, history, asOf, log } = await app.now();
     expect((await log()).sort()).toEqual(['baseline 1 1', 'baseline 2 2']);
     expect(await failure(() => asOf(db, history, before))).toMatchObject({ code: 'BEFORE_HORIZON' });
+    const [{ at }] = await app.versionsOf(db, history, { id: 1 });
+    expect(await db.select().from(await asOf(db, history, at))).toHaveLength(2);
     expect((await app.project.generate()).output).toContain('No schema changes');
     expect(app.project.migrations()).toHaveLength(2);
   });
@@ -225,6 +227,14 @@ describe.each(DIALECTS)('%s', (dialect) => {
     app.project.configure({ dialect, url: app.db.url, options: { discardHistory: ['posts_history'] } });
     await succeed(app.project.schema(recorded({ options: null })).interact(KEYS.second, 'push', '--force'));
     expect(await app.db.query('select * from stamps_histories')).toEqual([]);
+  });
+
+  test.runIf(dialect === 'sqlite')("check --db reports a key's collation that history lacks", async () => {
+    const { db, project } = await projectOn(dialect, recorded().replace('id: integer()', 'id: text()'));
+    await project.generate();
+    const [file] = project.migrations();
+    await project.write(file, project.read(file).replace('`id` text PRIMARY KEY', '$& COLLATE NOCASE')).migrate(db);
+    expect(await project.drift()).toMatchObject([{ kind: 'unfit', name: 'id' }]);
   });
 
   test('check --db reports what makes history incomplete, and its mends work', async () => {

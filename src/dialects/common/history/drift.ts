@@ -62,7 +62,7 @@ async function findMisfits(
   const undeclared = source.columns.filter((column) => !declared.includes(column));
   const differing = recording.recorded.filter((column) => {
     const [original, copy] = [columnIn(source, column.name), columnIn(history, column.name)];
-    return original?.type !== copy?.type || copy?.notNull;
+    return original?.type !== copy?.type || original?.collation !== copy?.collation || copy?.notNull;
   });
   const key = await otherKey(live, recording);
   return [
@@ -78,8 +78,8 @@ async function findMisfits(
       unfit(
         recording,
         column.name,
-        `its copy in ${name} has another type, or is NOT NULL`,
-        `${pending} give the copy the source's type in a custom migration.`,
+        `its copy in ${name} has another type or collation, or is NOT NULL`,
+        `${pending} give the copy the source's type and collation in a custom migration.`,
       ),
     ),
     ...(key

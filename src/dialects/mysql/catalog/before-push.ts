@@ -20,8 +20,10 @@ export async function clearForPush(
   const catalog = await readCatalog(query, tables);
   const found = new Map(tables.map((model) => [model, catalog.findTable(model)]));
   await refuseHistoryLosses(liveHistories(query, catalog), tables, catalog.tables.filter(sees), discarded);
+  const [{ version } = {}] = await query('SELECT VERSION() AS version');
+  const isMariadb = /mariadb/i.test(String(version));
   await refuseUnsafePush(query, mysql, found, catalog.tables.filter(sees), (step) => [
-    ...definitionHazards(step, line),
+    ...(isPlainCopy(step.column, step.model) ? copyHazards(step, line, isMariadb) : definitionHazards(step, line)),
     ...nullHazards(mysql, step),
   ]);
   return [];
@@ -33,12 +35,6 @@ function definitionHazards(step: Step, line: Push['line']): Hazard[] {
     column: { source },
   } = step;
   if (!before) return [];
-  if (isPlainCopy(step.column, step.model)) {
-    // Drizzle 0.x takes the width that MariaDB prints for a change, and empties the table.
-    const spell = (type: string): string =>
-      line === '0.x' ? asDeclared(type) : asDeclared(type).replace(/int\(\d+\)/, 'int');
-    return spell(before.type) === spell(source.getSQLType()) ? [] : [ifRows(mysql, step, CONVERTS_VERSIONS)];
-  }
   const [from, to] = [parseType(before.type), parseType(source.getSQLType())];
   // MariaDB prints a width for integers.
   const fits = line === '0.x' ? to.size === from.size : to.name.endsWith('int') || to.size >= from.size;
@@ -58,14 +54,19 @@ function definitionHazards(step: Step, line: Push['line']): Hazard[] {
     : [];
 }
 
-/** A type as the server prints it, or as Drizzle declares it, in one spelling. MariaDB's JSON is a longtext. */
-function asDeclared(type: string): string {
+/** Drizzle 0.x takes `real`, `fsp: 0` and the widths that MariaDB prints for changes, and empties the table. */
+function copyHazards(step: Step, line: Push['line'], isMariadb: boolean): Hazard[] {
   const spellings = {
     'tinyint(1)': 'boolean',
-    longtext: 'json',
     'decimal(10,0)': 'decimal',
     'year(4)': 'year',
-    real: 'double',
+    ...(line === '1.x' && { real: 'double' }),
+    ...(isMariadb && { longtext: 'json' }),
   };
-  return Reflect.get(spellings, type) ?? type.replace(/, /g, ',').replace(/(time\w*)\(0\)/, '$1');
+  const spell = (type: string): string => {
+    const declared = Reflect.get(spellings, type) ?? type.replace(/, /g, ',');
+    return line === '0.x' ? declared : declared.replace(/int\(\d+\)/, 'int').replace(/(time\w*)\(0\)/, '$1');
+  };
+  const isRetyped = step.before && spell(step.before.type) !== spell(step.column.source.getSQLType());
+  return isRetyped ? [ifRows(mysql, step, CONVERTS_VERSIONS)] : [];
 }

@@ -1,11 +1,10 @@
 import { recordingsIn } from '../../../features/history/recording.js';
 import type { Drift, Query } from '../../../model/drift.js';
-import type { TableRef } from '../../../model/place.js';
 import type { TableModel } from '../../../model/table.js';
 import type { TextCatalog } from '../../common/drift.js';
 import { unfit } from '../../common/history/drift.js';
 import { inTextCatalog, type LiveHistories } from '../../common/history/live.js';
-import { mysql } from '../helpers/engine.js';
+import { describes } from '../triggers/collations.js';
 import { ESCAPES, escapes, historyStart, spelling } from '../triggers/history.js';
 
 /** A MySQL database, as history sees it. */
@@ -15,7 +14,7 @@ export function liveHistories(query: Query, catalog: TextCatalog): LiveHistories
     query,
     start: historyStart,
     primaryKey: (table) =>
-      `SELECT column_name AS name FROM information_schema.statistics WHERE ${isIn('table_schema', table)} AND index_name = 'PRIMARY'`,
+      `SELECT column_name AS name FROM information_schema.statistics WHERE ${describes(table, 'table_schema')} AND index_name = 'PRIMARY'`,
   };
 }
 
@@ -23,7 +22,7 @@ export function liveHistories(query: Query, catalog: TextCatalog): LiveHistories
 export async function escapingKeys(query: Query, tables: TableModel[]): Promise<Drift[]> {
   const drift: Drift[] = [];
   for (const recording of recordingsIn(tables)) {
-    const where = `WHERE ${isIn('constraint_schema', recording.source)}`;
+    const where = `WHERE ${describes(recording.source, 'constraint_schema')}`;
     const parts = await query(
       `SELECT constraint_name AS name, column_name AS part FROM information_schema.key_column_usage ${where}`,
     );
@@ -38,8 +37,4 @@ export async function escapingKeys(query: Query, tables: TableModel[]): Promise<
     }
   }
   return drift;
-}
-
-function isIn(schemaColumn: string, { schema, table }: TableRef): string {
-  return `${schemaColumn} = ${schema === undefined ? 'DATABASE()' : mysql.quoteText(schema)} AND table_name = ${mysql.quoteText(table)}`;
 }

@@ -21,7 +21,8 @@ export async function readCatalog(query: Query, tables: TableRef[]): Promise<Tex
       String(name);
 
     for (const row of await query(
-      `SELECT table_name AS t, column_name AS c, column_type AS type, is_nullable AS nullable, column_default AS value, extra AS more
+      `SELECT table_name AS t, column_name AS c, column_type AS type, is_nullable AS nullable, column_default AS value, extra AS more,
+         collation_name AS collated
        FROM information_schema.columns WHERE table_schema = ${database}`,
     )) {
       const onUpdate = /on update.*/i.exec(String(row.more)) ?? [];
@@ -34,6 +35,7 @@ export async function readCatalog(query: Query, tables: TableRef[]): Promise<Tex
           type: String(row.type),
           notNull: row.nullable === 'NO',
           default: value || undefined,
+          collation: row.collated ? String(row.collated) : null,
         },
       });
     }

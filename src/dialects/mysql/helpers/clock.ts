@@ -1,3 +1,4 @@
+import type { Column } from 'drizzle-orm';
 import type { AuditSettings, Storage } from '../../../model/settings.js';
 
 // Not UNIX_TIMESTAMP(), which goes through the session's zone and is wrong in a repeated hour.
@@ -30,4 +31,9 @@ export function nextStamp(previous: string | undefined, { instant }: AuditSettin
 /** A timestamp cut to whole milliseconds. */
 export function toMilliseconds(stamp: string): string {
   return `${stamp} - INTERVAL MICROSECOND(${stamp}) % 1000 MICROSECOND`;
+}
+
+/** Whether a column is a `TIMESTAMP`, whose values pass through the session's zone. */
+export function isZoned(column: Column): boolean {
+  return /^timestamp/i.test(column.getSQLType());
 }

@@ -1,4 +1,4 @@
-import { type ColumnsSelection, type SQL, sql } from 'drizzle-orm';
+import { type Column, type ColumnsSelection, type SQL, sql } from 'drizzle-orm';
 import * as core from 'drizzle-orm/mysql-core';
 import { Counted } from '../../../features/counted.js';
 import type { HistoryEngine } from '../../../features/history/engine.js';
@@ -11,6 +11,7 @@ import type { Executor } from '../../../model/drizzle-database.js';
 import { oneOf } from '../../../support/options.js';
 import { adopting } from './adoption.js';
 import type { Built, ValueBuilder } from './builder-types.js';
+import { isZoned } from './clock.js';
 import { affectedBy, withActor } from './session.js';
 
 /** MySQL's types, for history. */
@@ -44,6 +45,7 @@ export const recording: HistoryEngine = {
   latest: (select) => select.for('update'),
   counted: (owner, write) => new Counted(owner, write, affectedBy),
   holding,
+  alteredByHolding,
   withActor,
 };
 
@@ -69,4 +71,16 @@ function holding<T>(db: object, values: SQL[], work: (db: object, held: SQL[]) =
       }
     }),
   );
+}
+
+/** A variable holds times and JSON as text. */
+function alteredByHolding(column: Column): [SQL, string] | undefined {
+  const text = sql`cast(${column} as char)`;
+  if (isZoned(column)) {
+    const mend = "its time occurs twice in this session's zone. Restore with time_zone = '+00:00'";
+    return [sql`unix_timestamp(${column}) <> unix_timestamp(${text})`, mend];
+  }
+  if (column.getSQLType() !== 'json') return undefined;
+  const mend = 'its JSON holds a value that only SQL can make, such as a long decimal. Copy this version in SQL';
+  return [sql`json_extract(${column}, '$') <> json_extract(${text}, '$')`, mend];
 }

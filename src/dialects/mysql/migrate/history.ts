@@ -15,14 +15,11 @@ export function guardRecordedValues(draft: Draft): Edits {
     if (!before) return [];
     const [table, name] = [qualify(mysql, before.table.schema, before.table.table), mysql.quoteName(before.name)];
     const type = column.source.getSQLType();
-    const sameText = `CAST(old.${name} AS BINARY) <=> CAST(tried.value AS BINARY)`;
-    // As a number, a label is its position.
-    const sameValue = /^(enum|set)\b/.test(before.type) ? sameText : `(old.${name} <=> tried.value OR ${sameText})`;
-    const differs = `NOT (${sameValue} AND ${isSame(`old.${name}`, 'tried.back')})`;
+    const differs = `NOT (${survives(`old.${name}`, before.type, type)})`;
     return [
       // A run that was stopped leaves it on its connection.
       'DROP TEMPORARY TABLE IF EXISTS stamps_guard;',
-      `CREATE TEMPORARY TABLE stamps_guard (id bigint PRIMARY KEY, value ${type} NULL, back ${before.type} NULL);`,
+      `CREATE TEMPORARY TABLE stamps_guard (id bigint PRIMARY KEY, value ${type} NULL, back ${before.type} NULL) CHARACTER SET utf8mb4;`,
       `INSERT IGNORE INTO stamps_guard SELECT history_id, ${name}, NULL FROM ${table};`,
       'UPDATE IGNORE stamps_guard SET back = value;',
       guard({
@@ -33,6 +30,19 @@ export function guardRecordedValues(draft: Draft): Edits {
     ];
   });
   return { first };
+}
+
+/** Whether `tried.value` and `tried.back` are still the `old` value. Text is compared as bytes, whatever its collation. */
+function survives(old: string, from: string, to: string): string {
+  const bytes = (value: string, type: string): string =>
+    `CAST(${isText(type) ? `CONVERT(${value} USING utf8mb4)` : value} AS BINARY)`;
+  const sameText = `${bytes(old, from)} <=> ${bytes('tried.value', to)}`;
+  if (!isText(from)) return `(${old} <=> tried.value OR ${sameText}) AND ${isSame(old, 'tried.back')}`;
+  return `${sameText} AND ${bytes(old, from)} <=> ${bytes('tried.back', from)}`;
+}
+
+function isText(type: string): boolean {
+  return /^(\w*(char|text)|enum|set)\b/i.test(type);
 }
 
 /** Drizzle 0.x makes a renamed table's primary key anew, which MySQL refuses for a column that numbers its rows. */

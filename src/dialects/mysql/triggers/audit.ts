@@ -4,6 +4,7 @@ import { tableLabel } from '../../../model/place.js';
 import { quoteColumns } from '../../../model/syntax.js';
 import { type TableModel, uncountedColumns } from '../../../model/table.js';
 import type { RowEvent } from '../../common/triggers.js';
+import { isZoned } from '../helpers/clock.js';
 import { mysql } from '../helpers/engine.js';
 import { anyChanged, type Steps } from './object.js';
 
@@ -36,9 +37,22 @@ function stampRow(table: TableModel, event: RowEvent): Line {
   );
   const uncounted = skipUnchanged && uncountedColumns(table);
   return lines(
-    ...frozenColumns(mysql, audit).map((column) => `SET NEW.${column} = OLD.${column};`),
+    ...frozenColumns(mysql, audit).map((column) => putBack(table, column)),
     uncounted && stamp
       ? ifThen(anyChanged(table.columns.filter((column) => !uncounted.includes(column))), stamp)
       : stamp,
+  );
+}
+
+/** MySQL assigns a `TIMESTAMP` by way of the session's zone, which moves one in an hour that occurs twice. */
+function putBack({ columns }: TableModel, column: string): string {
+  const assign = `SET NEW.${column} = OLD.${column};`;
+  if (!columns.some(({ name, source }) => mysql.quoteName(name) === column && isZoned(source))) return assign;
+  const differs = `NOT (UNIX_TIMESTAMP(NEW.${column}) <=> UNIX_TIMESTAMP(OLD.${column}))`;
+  const message = "the creation time occurs twice in this session's zone, and cannot be put back. Do not assign it";
+  return ifThen(
+    differs,
+    assign,
+    ifThen(differs, `SIGNAL SQLSTATE '45000' SET MESSAGE_TEXT = ${mysql.quoteText(message)};`),
   );
 }

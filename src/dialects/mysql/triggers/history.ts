@@ -8,14 +8,16 @@ import { invalidDeclaration, tableLabel } from '../../../model/place.js';
 import { qualify } from '../../../model/syntax.js';
 import { columnOf, placeOf, type TableModel } from '../../../model/table.js';
 import type { RowEvent } from '../../common/triggers.js';
-import { UTC_WALL } from '../helpers/clock.js';
+import { isZoned, UTC_WALL, utcNow } from '../helpers/clock.js';
 import { mysql } from '../helpers/engine.js';
+import { takeCollations } from './collations.js';
 import { foreignKeysOf, hasRow, isSame, type Steps } from './object.js';
 
 /** How MySQL records. */
 export const spelling: Spelling = {
   engine: mysql,
-  time: (previous) => (previous ? `GREATEST(${UTC_WALL}, COALESCE(${previous}, ${UTC_WALL}))` : UTC_WALL),
+  time: (previous) => notBefore(UTC_WALL, previous),
+  steadyTime: (previous) => notBefore(utcNow(), previous),
   newestFirst: 'DESC',
   same: (pairs) => {
     const each = pairs.map(({ one, other, unless }) =>
@@ -23,6 +25,8 @@ export const spelling: Spelling = {
     );
     return `(\n${indent(each.join('\nAND '))}\n)`;
   },
+  // MySQL copies a TIMESTAMP by way of the session's zone, where an hour can occur twice. MariaDB does not, and ignores this.
+  hint: (columns) => (columns.some(({ source }) => isZoned(source)) ? " /*+ SET_VAR(time_zone = '+00:00') */" : ''),
   createNotes: (schema) =>
     lines(
       `CREATE TABLE IF NOT EXISTS ${qualify(mysql, schema, NOTES)} (history varchar(64) CHARACTER SET utf8mb4 COLLATE utf8mb4_bin,`,
@@ -66,13 +70,25 @@ export function historyStart(recording: Recording): DbObject {
     [notes, 'stamps_note'],
   ];
   const locks = [`${history} WRITE`, `${notes} WRITE`, ...read.map(([table, alias]) => `${table} AS ${alias} READ`)];
-  return recorder.start([`LOCK TABLES ${locks.join(', ')};`, ...recorder.catchUp(), 'UNLOCK TABLES;']);
+  return recorder.start([
+    // No value may be cut to fit, and a zero date that the source holds must pass.
+    "SET @stamps_mode = @@sql_mode, sql_mode = 'STRICT_ALL_TABLES';",
+    ...takeCollations(recording),
+    `LOCK TABLES ${locks.join(', ')};`,
+    ...recorder.catchUp(),
+    'UNLOCK TABLES;',
+    'SET sql_mode = @stamps_mode;',
+  ]);
 }
 
 /** Whether a foreign key's actions delete a source's rows, or change a column that counts. */
 export function escapes({ counted }: Recording, columns: string[], onDelete = '', onUpdate = ''): boolean {
   const counts = counted.some(({ name }) => columns.some((column) => column.toLowerCase() === name.toLowerCase()));
   return /cascade/i.test(onDelete) || (counts && /cascade|set/i.test(onDelete + onUpdate));
+}
+
+function notBefore(now: string, previous: string | undefined): string {
+  return previous ? `GREATEST(${now}, COALESCE(${previous}, ${now}))` : now;
 }
 
 function refuseKeyActions(recording: Recording): void {

@@ -95,6 +95,7 @@ const TABLES = `
         'name', attname, 'type', format_type(atttypid, atttypmod), 'generated', attgenerated <> '',
         'comment', col_description(c.oid, attnum), 'notNull', attnotnull,
         'default', (SELECT pg_get_expr(adbin, adrelid) FROM pg_attrdef WHERE (adrelid, adnum) = (attrelid, attnum)),
+        'collation', (SELECT collname FROM pg_collation WHERE oid = attcollation AND NOT collisdeterministic),
         'enumValues', ARRAY(SELECT enumlabel FROM pg_enum WHERE enumtypid IN (y.oid, y.typelem) ORDER BY enumsortorder))
       FROM pg_attribute JOIN pg_type y ON y.oid = atttypid
       WHERE attrelid = c.oid AND attnum > 0 AND NOT attisdropped

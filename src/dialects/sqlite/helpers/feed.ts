@@ -1,11 +1,12 @@
 // With one writer at a time, the order of ids is the order of commits. So a cursor needs only the last id.
-import { type SQL, sql } from 'drizzle-orm';
+import { getTableName, type SQL, sql } from 'drizzle-orm';
 import { writeCursor } from '../../../features/feed/cursor.js';
 import { type ChangesSince, feedHelper, type Page } from '../../../features/feed/helper.js';
 import {
   type Anchor,
   anchorAfter,
   anchorNumbers,
+  changesIn,
   firstAnchor,
   isRewound,
   openCursor,
@@ -15,7 +16,6 @@ import {
   type Standing,
   standingFields,
 } from '../../../features/feed/trust.js';
-import { changeIn } from '../../../features/history/read.js';
 import type { History, StoredVersion } from '../../../features/history/table.js';
 import { type Steps, step } from '../../../features/steps.js';
 import { recording } from './history.js';
@@ -49,7 +49,7 @@ function* readPage(history: History, cursor: unknown, limit: number): Steps<Page
   if (isRewound(anchor, standing)) throw rewound(history);
   if (standing.removals > anchor.removals && standing.removedId > anchor.lastId) throw overtaken(history);
 
-  const changes = versions.slice(0, limit).map((version) => changeIn(history, version));
+  const changes = changesIn(history, versions.slice(0, limit), standing);
   return {
     changes,
     cursor: writeCursor(anchorNumbers(anchorAfter(anchor, standing, changes.at(-1)))),
@@ -59,6 +59,7 @@ function* readPage(history: History, cursor: unknown, limit: number): Steps<Page
 
 function* readStanding(history: History, anchor?: Anchor): Steps<Standing> {
   const identity: SQL = sql`min(history || ' ' || began_at)`;
-  const question = sql`(select json_object(${standingFields(history, anchor, identity)}) from ${history.notes} where ${history.noted})`;
+  const width: SQL = sql`(select count(*) from pragma_table_info(${getTableName(history.table)}))`;
+  const question = sql`(select json_object(${standingFields(history, anchor, identity, width)}) from ${history.notes} where ${history.noted})`;
   return JSON.parse(String(yield* history.ask(question)));
 }

@@ -4,6 +4,7 @@ import { type SQL, sql } from 'drizzle-orm';
 import { type ChangesSince, feedHelper, type Page } from '../../../../features/feed/helper.js';
 import {
   anchorAfter,
+  changesIn,
   firstAnchor,
   isRewound,
   overtaken,
@@ -11,7 +12,6 @@ import {
   rewound,
   type Standing,
 } from '../../../../features/feed/trust.js';
-import { changeIn } from '../../../../features/history/read.js';
 import type { History, StoredVersion } from '../../../../features/history/table.js';
 import { type Steps, step } from '../../../../features/steps.js';
 import type { Executor } from '../../../../model/drizzle-database.js';
@@ -63,7 +63,7 @@ function* readPage(history: History, cursor: unknown, limit: number): Steps<Page
 /** Within a window one statement will do, if it finds all as the last call left it. */
 function* readOn(history: History, from: Position, window: Window, limit: number): Steps<Page | undefined> {
   const { anchor, server } = from;
-  const [versions, found] = yield* readVersions<Footing>(history, from, window, limit, footingFields(history, anchor));
+  const [versions, found] = yield* readVersions(history, from, window, limit);
   if (!found || found.isFixed || found.server !== server || found.removals !== anchor.removals) return undefined;
   refuseStranger(history, anchor, found);
   return isRewound(anchor, found) ? undefined : pageOf(history, from, window, versions, found);
@@ -87,8 +87,7 @@ function* readWithStatus(history: History, given: Position | undefined, limit: n
   const states: State[] = [];
   const earlier = status.removals === from.anchor.removals ? from.proof : NO_PROOF;
   const [window, proof = earlier] = from.window ? [from.window] : yield* openWindow(history, from, status, states);
-  const [versions = [], state] =
-    window.last > 0 ? yield* readVersions<State>(history, from, window, limit, stateFields(history)) : [];
+  const [versions = [], state] = window.last > 0 ? yield* readVersions(history, from, window, limit) : [];
   if (state) states.push(state);
   const isShort = window.last > 0 && versions.length === 0;
   if (isShort || states.some(({ removals }) => removals !== status.removals)) {
@@ -98,11 +97,11 @@ function* readWithStatus(history: History, given: Position | undefined, limit: n
   }
   if (states.some((one) => one.server !== server)) return nothing(true);
   if (isShort) throw overtaken(history);
-  return pageOf(history, { ...from, server, proof }, window, versions, status);
+  return pageOf(history, { ...from, server, proof }, window, versions, { ...status, width: state?.width ?? 0 });
 }
 
 function pageOf(history: History, from: Position, window: Window, versions: StoredVersion[], standing: Standing): Page {
-  const changes = versions.map((version) => changeIn(history, version));
+  const changes = changesIn(history, versions, standing);
   const last = changes.at(-1);
   const rest = last && last.historyId < window.last ? { ...window, after: last.historyId } : undefined;
   const reached = rest
@@ -150,7 +149,7 @@ function* openWindow(history: History, from: Position, status: Status, states: S
     sql`(select history_id from ${history.table} where history_id > ${from.top} and (${wanted}) is true order by history_id ${order} limit 1)`;
   const bounds = sql`select least(low, ${beyondTop(sql`asc`)}) as first_id, greatest(high, ${beyondTop(sql`desc`)}) as last_id
     from (${from.seen.next > 0 ? ofOpen : sql`select null::bigint as low, null::bigint as high`}) as of_open offset 0`;
-  const count = countShown(history, [sql`first_id`, sql`last_id`], isShown(until, from.floor));
+  const count = countShown(history, [sql`bounds.first_id`, sql`bounds.last_id`], isShown(until, from.floor));
   const found = yield* askFor<State & { proof: Proof }>(
     history,
     sql`${stateFields(history)}, 'proof', array[coalesce(first_id, 1), coalesce(last_id, 0), ${count}]`,
@@ -162,27 +161,27 @@ function* openWindow(history: History, from: Position, status: Status, states: S
   return last > 0 ? [window, found.proof] : [window];
 }
 
-/** The next versions of a window, and a JSON object of some `fields` that the same statement found. */
-function* readVersions<Found>(
+/** The next versions of a window, and what the same statement found. */
+function* readVersions(
   history: History,
   from: Position,
   window: Window,
   limit: number,
-  fields: SQL,
-): Steps<[StoredVersion[], Found | undefined]> {
-  const { historyTransaction: _, ...columns } = history.columns;
+): Steps<[StoredVersion[], Footing | undefined]> {
+  // It comes with the first row, under the one key that is spare and can be no user's.
   const found = sql`case when row_number() over (order by history_id rows current row) = 1
-    then (select json_build_object(${fields})::text from ${history.notes} where ${history.noted} group by ()) end`;
+    then (select json_build_object(${footingFields(history, from.anchor)})::text from ${history.notes} where ${history.noted} group by ()) end`;
   const versions = yield* step(
     history
-      .select<StoredVersion>(history.table, { ...columns, stampsFound: found })
+      .select<StoredVersion>(history.table, { ...history.columns, historyTransaction: found })
       .where(
         sql`history_id > ${window.after} and history_id <= ${window.last} and (${isWanted(from, window.until)}) is true`,
       )
       .orderBy(sql`history_id`)
       .limit(limit),
   );
-  return [versions, versions[0] && JSON.parse(String(versions[0].stampsFound))];
+  const footing: Footing | undefined = versions[0] && JSON.parse(String(versions[0].historyTransaction));
+  return [versions, footing];
 }
 
 /** SQL that is true for a version in the window. An id above `top` is new whatever its transaction, should those be given out again. */

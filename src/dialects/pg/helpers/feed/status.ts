@@ -62,11 +62,13 @@ export function* askFor<Answer>(history: History, fields: SQL, from: SQL = sql``
 
 /** The same for the {@link Footing}, in a query over the history's notes. */
 export function footingFields(history: History, anchor: Anchor | undefined): SQL {
+  const oid = sql`${quoteTable(placeOf(history.table))}::text::regclass::oid`;
   // A dump gives the table another OID.
   const identity = sql`concat_ws(' ', (pg_control_system()).system_identifier,
-    (select oid from pg_database where datname = current_database()), ${quoteTable(placeOf(history.table))}::text::regclass::oid, '')
+    (select oid from pg_database where datname = current_database()), ${oid}, '')
     || extract(epoch from min(began_at))`;
-  return sql`${standingFields(history, anchor, identity)}, 'server', ${SERVER}, 'isFixed', ${IS_FIXED}`;
+  const width = sql`(select count(*) from pg_attribute where attrelid = ${oid} and attnum > 0 and not attisdropped and attgenerated = '')`;
+  return sql`${standingFields(history, anchor, identity, width)}, 'server', ${SERVER}, 'isFixed', ${IS_FIXED}`;
 }
 
 /** Reads the status, in one statement. */
