@@ -244,11 +244,13 @@ test('push drops a schema whose history is discarded, and puts the notes back if
   expect(await db.query("select from pg_namespace where nspname = 'blog'")).toEqual([]);
 });
 
-test('check --db reports a key whose collation was made to ignore case', async () => {
-  const { run, project } = await historyProject(
+test('check --db reports a key whose collation was made to ignore case', async ({ skip }) => {
+  const { db, run, project } = await historyProject(
     'postgresql',
     recorded({ options: '', stamps: null }).replace('id: integer()', 'id: text()'),
   );
+  if ((await db.query("select from pg_collation where collprovider = 'i'")).length === 0)
+    skip('needs a server with ICU');
   await run(
     "create collation blind (provider = icu, locale = 'und-u-ks-level2', deterministic = false)",
     'alter table posts alter id type text collate blind',
