@@ -4,7 +4,7 @@ import type { SchemaChange } from './changes.js';
 import type { Draft, Mend } from './draft.js';
 import type { Drift, Query } from './drift.js';
 import type { SqlRenderer } from './drizzle-internals.js';
-import type { DbObject, PlacedObject } from './objects.js';
+import type { DbObject, ObjectId, PlacedObject } from './objects.js';
 import type { TableRef } from './place.js';
 import type { Grammar } from './read-changes.js';
 import type { TableModel } from './table.js';
@@ -18,6 +18,8 @@ export interface MigrationRules extends Grammar {
   mends: Mend[];
   /** The columns that an existing migration converts in the session's time zone. */
   unpinnedConversions(draft: Draft): string[];
+  /** What a migration runs just before it creates these objects. */
+  beforeCreating?(objects: ObjectId[]): string[];
   /** Whether a comment after a trigger, in the same chunk, ends up in the trigger. */
   storesTrailingText?: boolean;
 }

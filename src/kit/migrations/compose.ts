@@ -47,8 +47,9 @@ export function compose(
     blocks.filter((block) => block.action === action).flatMap((block) => writeBlock(block, dialect.lexicon));
   const added = (part: Exclude<keyof Edits, 'replace'>): string[] => all.flatMap((edits) => edits[part] ?? []);
   const theirs = chunks.map((chunk) => rewrite(chunk, {}).trim()).filter(Boolean);
+  const prelude = dialect.beforeCreating?.(blocks.flatMap(({ action, id }) => (action === 'create' ? id : []))) ?? [];
   // As in drizzle-kit's own files, nothing follows a chunk's last statement: Cloudflare refuses that, and MySQL stores it.
-  const sql = [added('first'), ours('drop'), added('before'), theirs, added('after'), ours('create')]
+  const sql = [added('first'), ours('drop'), added('before'), theirs, added('after'), prelude, ours('create')]
     .flat()
     .join(breakpoints ? `${BREAKPOINT}\n` : '\n');
   const mended = all.some(

@@ -36,6 +36,14 @@ describe.each(DIALECTS.filter((dialect) => /postgresql|mysql/.test(dialect)))('%
   test('writes that race the migration which adds history', async () => {
     const { db, project } = await deployedOn(dialect, recorded({ options: null }));
     await project.schema(recorded()).generate();
+    if (dialect === 'mysql') {
+      // A pause after each trigger, so that writes do come in between if they can.
+      const file = project.migrations().at(-1);
+      project.write(
+        file,
+        project.read(file).replaceAll('\nEND;--> statement-breakpoint', '$&\nDO SLEEP(0.2);--> statement-breakpoint'),
+      );
+    }
     await db.query('insert into posts (id, views) values (1000, 0)');
     let migrated = false;
     let after = 0;

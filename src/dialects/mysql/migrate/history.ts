@@ -1,5 +1,6 @@
 import { isHistory, isPlainCopy } from '../../../features/history/recording.js';
 import { alterations, type Draft, type Edits } from '../../../model/draft.js';
+import type { ObjectId } from '../../../model/objects.js';
 import { qualify } from '../../../model/syntax.js';
 import { MYSQL_LEXICON } from '../../../sql/lexicons.js';
 import { Reader } from '../../../sql/reader.js';
@@ -43,6 +44,15 @@ function survives(old: string, from: string, to: string): string {
 
 function isText(type: string): boolean {
   return /^(\w*(char|text)|enum|set)\b/i.test(type);
+}
+
+/** Triggers are made one by one, and in between a history would get inserts without their deletes. Its start unlocks. */
+export function holdWriters(objects: ObjectId[]): string[] {
+  const tablesOf = (kind: ObjectId['kind']): string[] =>
+    objects.filter((id) => id.kind === kind).map(({ schema, table }) => qualify(mysql, schema, table));
+  const tables = [...new Set(tablesOf('trigger'))];
+  if (!tablesOf('history').some((source) => tables.includes(source))) return [];
+  return [`LOCK TABLES ${tables.map((table) => `${table} WRITE`).join(', ')};`];
 }
 
 /** Drizzle 0.x makes a renamed table's primary key anew, which MySQL refuses for a column that numbers its rows. */

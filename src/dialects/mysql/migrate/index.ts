@@ -5,7 +5,7 @@ import { followHistories } from '../../common/history/follow.js';
 import { refuseReplacedStamps } from '../../common/replaced-stamps.js';
 import { spelling } from '../triggers/history.js';
 import { guardConversions, unpinnedConversions } from './conversions.js';
-import { guardRecordedValues, keepHistoryKeys } from './history.js';
+import { guardRecordedValues, holdWriters, keepHistoryKeys } from './history.js';
 
 /** How MySQL's migrations are read and mended. */
 export const migrations: MigrationRules = {
@@ -14,5 +14,6 @@ export const migrations: MigrationRules = {
   pinnedColumns: () => [],
   mends: [refuseReplacedStamps, followHistories(spelling), keepHistoryKeys, guardRecordedValues, guardConversions],
   unpinnedConversions,
+  beforeCreating: holdWriters,
   storesTrailingText: true,
 };

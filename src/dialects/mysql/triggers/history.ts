@@ -71,6 +71,7 @@ export function historyStart(recording: Recording): DbObject {
   ];
   const locks = [`${history} WRITE`, `${notes} WRITE`, ...read.map(([table, alias]) => `${table} AS ${alias} READ`)];
   return recorder.start([
+    'UNLOCK TABLES;',
     // No value may be cut to fit, and a zero date that the source holds must pass.
     "SET @stamps_mode = @@sql_mode, sql_mode = 'STRICT_ALL_TABLES';",
     ...takeCollations(recording),
