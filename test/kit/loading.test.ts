@@ -124,6 +124,7 @@ test('a pattern with brackets in it, as Next.js has them', async () => {
 test.runIf(line === '0.x')('a schema that imports decorators, JSX and a file without an extension', async () => {
   const project = new Project(`import './dto'; import './view'; ${posts()}`, { schema: ['schema.ts', 'extra'] })
     .write('tsconfig.json', '{ "compilerOptions": { "experimentalDecorators": true, "jsx": "react" } }')
+    .write('package.json', '{ "type": "commonjs" }')
     .write('dto.ts', 'const Field = () => () => {}; export class Dto { @Field() name!: string }')
     .write('view.tsx', 'export const view = () => <p />;')
     .write('extra/tables', `module.exports = require('../more.ts');`)

@@ -70,8 +70,7 @@ export function historyStart(recording: Recording): DbObject {
     [notes, 'stamps_note'],
   ];
   const locks = [`${history} WRITE`, `${notes} WRITE`, ...read.map(([table, alias]) => `${table} AS ${alias} READ`)];
-  return recorder.start([
-    'UNLOCK TABLES;',
+  const { id, create } = recorder.start([
     // No value may be cut to fit, and a zero date that the source holds must pass.
     "SET @stamps_mode = @@sql_mode, sql_mode = 'STRICT_ALL_TABLES';",
     ...takeCollations(recording),
@@ -80,6 +79,8 @@ export function historyStart(recording: Recording): DbObject {
     'UNLOCK TABLES;',
     'SET sql_mode = @stamps_mode;',
   ]);
+  // A migration has kept writers out while it made the triggers.
+  return { id, create: ['UNLOCK TABLES;', ...create] };
 }
 
 /** Whether a foreign key's actions delete a source's rows, or change a column that counts. */
