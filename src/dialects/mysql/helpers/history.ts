@@ -78,7 +78,8 @@ function alteredByHolding(column: Column): [SQL, string] | undefined {
   const text = sql`cast(${column} as char)`;
   if (isZoned(column)) {
     const mend = "its time occurs twice in this session's zone. Restore with time_zone = '+00:00'";
-    return [sql`unix_timestamp(${column}) <> unix_timestamp(${text})`, mend];
+    // MariaDB gives a double for text, whose last digits can differ.
+    return [sql`abs(unix_timestamp(${column}) - unix_timestamp(${text})) > 1`, mend];
   }
   if (column.getSQLType() !== 'json') return undefined;
   const mend = 'its JSON holds a value that only SQL can make, such as a long decimal. Copy this version in SQL';
