@@ -11,6 +11,8 @@ import type { ColumnModel, TableModel } from './table.js';
 
 /** What drizzle-kit's snapshots tell about a migration. */
 export interface Snapshots {
+  /** The line of Drizzle that wrote the migration. */
+  line(): '0.x' | '1.x';
   before(table: TableRef, column: string): StoredColumn | undefined;
   after(table: TableRef, column: string): StoredColumn | undefined;
   /** A column's former name, if the migration renames it. Only Drizzle 0.x records that. */

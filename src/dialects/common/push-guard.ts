@@ -35,10 +35,13 @@ export async function refuseUnsafePush(
 ): Promise<void> {
   const declared = new Set(tables.values());
   for (const [model, found] of tables) {
-    for (const table of found ? [found] : all.filter((other) => !declared.has(other) && resembles(other, model))) {
+    for (const table of found ? [found] : all.filter((other) => !declared.has(other))) {
+      const isLikely = found || resembles(table, model);
       for (const step of stepsFor(model, table)) {
         const { before, column } = step;
-        const renamed = !found || (before && !isNamed(before, column));
+        const isNamesake = before && isNamed(before, column);
+        if (!isLikely && !isNamesake) continue;
+        const renamed = !found || (before && !isNamesake);
         const hazards: PushHazard[] = [...replacedStamp(syntax, step), ...hazardsOf(step)];
         for (const hazard of hazards) {
           if ((await query(`${hazard.query} LIMIT 1`)).length === 0) continue;
@@ -102,8 +105,8 @@ function stepsFor(model: TableModel, table: LiveTable): Step[] {
     });
 }
 
-/** Other projects' tables are not in the schema either, so one must have most of the columns to count. */
-function resembles(table: LiveTable, { columns }: TableModel): boolean {
+/** Whether a table that is going has most of the columns of a new one. In any other, only those of the same name count. */
+export function resembles(table: LiveTable, { columns }: TableModel): boolean {
   const own = columns.filter(({ audit }) => !audit);
   return own.filter((column) => table.columns.some((live) => isNamed(live, column))).length * 2 > own.length;
 }

@@ -29,6 +29,7 @@ interface Snapshot {
 export function snapshotsAround(earlier: Migration[], created: Migration | undefined): Snapshots {
   const all = created ? [...earlier, created] : earlier;
   return {
+    line: () => (read(created).tables ? '0.x' : '1.x'),
     before: (table, column) => columnAfter(earlier, table, column),
     after: (table, column) => columnAfter(all, table, column),
     renamedFrom(table, column) {

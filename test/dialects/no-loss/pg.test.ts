@@ -96,9 +96,43 @@ test('a column that is renamed and converted at once is converted, or refused', 
   expect(await app.applies(table(AT), KEYS.second)).toEqual({ t: [{ id: 1, at: '2024-07-01T06:00:00-04:00' }] });
 });
 
+test.each([
+  ['text()', '7'],
+  ['integer().notNull()', 7],
+  ['text().generatedAlwaysAs(sql`(id + 1)::text`)', '2'],
+])("the user's own column that is renamed and becomes %s at once does so, or is refused", async (type, at) => {
+  const app = await start(table('old: integer()'), { rows: ['insert into t values (1, 7)'] });
+  if (line === '0.x') return app.generateRefuses(table(`at: ${type}`), /t\.at: .*Rename it in one/, KEYS.second);
+  expect(await app.applies(table(`at: ${type}`), KEYS.second)).toEqual({ t: [{ id: 1, at }] });
+});
+
+test('a column can be renamed together with its enum', async () => {
+  const named = (name) => `export const e = pg.pgEnum('${name}s', ['a']); ${table(`${name}: e()`)}`;
+  const app = await start(named('kind'), { rows: ["insert into t values (1, 'a')"] });
+  expect(await app.applies(named('sort'), [() => '\u001b[B\r'])).toEqual({ t: [{ id: 1, sort: 'a' }] });
+});
+
+test.each([
+  ['title: text()', 'title'],
+  ['', undefined],
+])('push renames a table that loses soft delete at once, with %j left of its own columns', async (left, title) => {
+  const app = await start(table('title: text(), ...auditColumns({ softDelete: true })'), {
+    rows: ["insert into t (id, title) values (1, 'title')"],
+    push: true,
+  });
+  const next = table(`...auditColumns(), ${left || 'a: text(), b: text()'}`).replace("'t'", "'u'");
+  const renamesTable = (prompt) => (/^Is \S+ table/.test(prompt) ? '\u001b[B\r' : '\r');
+  await succeed(app.project.schema(next).interact([renamesTable], 'push', '--force'));
+  const [{ created_at, updated_at }] = app.before.t;
+  const own = title ? { title } : { a: null, b: null };
+  expect(await allRows(app.db, 'postgresql')).toEqual({ u: [{ id: 1, created_at, updated_at, ...own }] });
+  expect(await app.project.drift()).toEqual([]);
+});
+
 test('push does not convert a column of a table that may be renamed', async () => {
   const app = await start(table('at: timestamp()'), { rows: [ROW] });
-  await app.pushRefuses(table(AT).replace("'t'", "'u'"), /That is if it was public\.t\.at/);
+  for (const others of ['', ', a: text(), b: text(), c: text()'])
+    await app.pushRefuses(table(AT + others).replace("'t'", "'u'"), /That is if it was public\.t\.at/);
 });
 
 test("push does not take another application's filtered table for a former name, nor drop a stamp for its namesake", async () => {

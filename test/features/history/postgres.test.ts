@@ -237,9 +237,12 @@ test('push drops a schema whose history is discarded, and puts the notes back if
   const { db, project } = await projectOn('postgresql', other + blog, config);
   await succeed(project.kit('push'));
   await db.query("insert into blog.posts (id, title) values (1, 'a')");
-  const notes = await db.query('select * from blog.stamps_histories');
+  await db.query('alter table blog.stamps_histories enable row level security');
+  const read = () =>
+    db.query('select n.*, relrowsecurity from blog.stamps_histories n join pg_class c on c.oid = n.tableoid');
+  const notes = await read();
   await project.schema(other).interact(KEYS.first, 'push');
-  expect(await db.query('select * from blog.stamps_histories')).toEqual(notes);
+  expect(await read()).toEqual(notes);
   await succeed(project.interact(KEYS.second, 'push', '--force'));
   expect(await db.query("select from pg_namespace where nspname = 'blog'")).toEqual([]);
 });

@@ -1,7 +1,7 @@
 import { isPlainCopy } from '../../../features/history/recording.js';
 import type { Push } from '../../../model/dialect.js';
 import type { Query } from '../../../model/drift.js';
-import { arrayDepth } from '../../../model/drizzle-internals.js';
+import { arrayDepth, valueTraits } from '../../../model/drizzle-internals.js';
 import { columnLabel } from '../../../model/hazard.js';
 import { clip } from '../../../model/names.js';
 import { NOTES } from '../../../model/own-names.js';
@@ -14,6 +14,7 @@ import {
   nullHazards,
   type PushHazard,
   refuseUnsafePush,
+  resembles,
   type Step,
 } from '../../common/push-guard.js';
 import { pg } from '../helpers/engine.js';
@@ -21,9 +22,18 @@ import { quoteIn, quoteName, quoteTable, quoteText } from '../helpers/quote.js';
 import { parseType } from '../helpers/sql-type.js';
 import { changesZone, conversion, isWidening } from '../migrate/conversions.js';
 import { isVersion1Counter, NOTE_VERSION_1 } from '../triggers/counter/version-1.js';
-import { createNotes, dropEmptyNotes } from '../triggers/history/notes.js';
+import { createNotes, dropEmptyNotes, openPolicy } from '../triggers/history/notes.js';
+import { classOf } from '../triggers/plpgsql.js';
 import { liveHistories } from './history.js';
-import { type Catalog, type CatalogColumn, isOurs, type Named, readCatalog, selectJson } from './read.js';
+import {
+  type Catalog,
+  type CatalogColumn,
+  type CatalogTable,
+  isOurs,
+  type Named,
+  readCatalog,
+  selectJson,
+} from './read.js';
 
 /**
  * Drops those of our triggers that would make the server refuse the coming push, and no others: a push can wait at
@@ -48,13 +58,23 @@ export async function clearForPush(
 
   if ([...catalog.functions.values()].some(isVersion1Counter)) await query(NOTE_VERSION_1);
   const models = new Map(tables.map((model) => [catalog.findTable(model), model]));
+  const added = tables.filter((model) => !catalog.findTable(model));
+  const futuresOf = (table: CatalogTable): TableModel[] => {
+    const model = models.get(table);
+    if (model || !sees(table)) return model ? [model] : [];
+    // Push will ask whether it is renamed.
+    const likely = added.filter((one) => resembles(table, one));
+    return likely.length > 0 ? likely : added;
+  };
   const schemasInUse = new Set(['public', ...tables.map(({ schema }) => schema && clip(schema))]);
   const goes = ({ visible, schema }: Named): boolean => !visible && !schemasInUse.has(schema) && mayDropSchema(schema);
   const lifted: string[][] = [];
 
   for (const table of catalog.tables) {
-    const model = models.get(table);
-    const changing = model ? table.columns.filter((column) => willChange(column, model)).map(({ name }) => name) : [];
+    const futures = futuresOf(table);
+    const changing = table.columns
+      .filter((column) => futures.some((model) => willChange(column, model)))
+      .map(({ name }) => name);
 
     for (const trigger of table.triggers) {
       const code = catalog.functions.get(trigger.function);
@@ -77,14 +97,19 @@ export async function clearForPush(
 async function liftNotes(query: Query, schema: string): Promise<string[]> {
   const notes = quoteIn(schema, NOTES);
   const saved = quoteText(JSON.stringify(await selectJson(query, `SELECT * FROM ${notes}`)));
+  const [{ secured } = {}] = await query(`SELECT ${classOf(notes, 'relrowsecurity')} AS secured`);
   for (const statement of [`DELETE FROM ${notes}`, ...dropEmptyNotes(schema)]) await query(statement);
-  return [createNotes(schema), `INSERT INTO ${notes} SELECT * FROM json_populate_recordset(NULL::${notes}, ${saved})`];
+  return [
+    createNotes(schema),
+    `INSERT INTO ${notes} SELECT * FROM json_populate_recordset(NULL::${notes}, ${saved})`,
+    ...(secured ? openPolicy(notes) : []),
+  ];
 }
 
 /** Push would stop half-way at an enum's label that only an old version still has. */
 function lostLabels({ model, table, column, before }: Step, catalog: Catalog): PushHazard[] {
   const live = isPlainCopy(column, model) && catalog.findTable(table)?.columns.find((one) => one === before);
-  const kept = (Reflect.get(column.source, 'baseColumn') ?? column.source).enumValues ?? [];
+  const kept = valueTraits(column.source).item.enumValues ?? [];
   return (live ? live.enumValues : [])
     .filter((label) => !kept.includes(label))
     .map((label) => ({

@@ -9,6 +9,7 @@ import { placeOf } from '../../../model/table.js';
 import { oneOf } from '../../../support/options.js';
 import { adopting } from './adoption.js';
 import type { Built, ValueBuilder } from './builder-types.js';
+import { FIXED_SNAPSHOT } from './isolation.js';
 import { quoteTable, quoteText } from './quote.js';
 import { withActor } from './session.js';
 
@@ -57,7 +58,7 @@ export const recording: HistoryEngine = {
   concat: (first, second) => sql`${first} || ${second}`,
   insist,
   hidesRows: (table) => sql`row_security_active(${quoteTable(placeOf(table))}::text)`,
-  hasFixedSnapshot: sql`(current_setting('transaction_isolation') in ('repeatable read', 'serializable'))`,
+  hasFixedSnapshot: sql.raw(`(${FIXED_SNAPSHOT})`),
   counted: (owner, write) => new Counted(owner, () => write().returning(ones())),
   overriding: (insert) => (insert as { overridingSystemValue(): typeof insert }).overridingSystemValue(),
   withActor,

@@ -11,14 +11,16 @@ import { quoteName } from '../helpers/quote.js';
 
 /** Refuses a migration that lacks a change which its snapshot has. */
 export function refuseForgottenChanges(draft: Draft): Edits {
-  for (const { change, table, column, place, before } of alterations(draft, 'renameColumn')) {
+  const isForgetful = (): boolean => draft.snapshots.line() === '0.x';
+  for (const { change, table, column, place, before } of alterations(draft, 'renameColumn', isForgetful)) {
     const after = draft.snapshots.after(table, column.name);
     const later = draft.statements.slice(draft.statements.indexOf(change.statement) + 1);
     const alters = (statement: Statement): boolean =>
       names(statement, table.table) &&
       names(statement, column.name) &&
       indexOfPhrase(statement.tokens, 'ALTER COLUMN') >= 0;
-    if (before && after && !isSame(before, after) && !later.some(alters)) refuse(place, 'renames the column', 'Rename');
+    if (before && after && !isSame(withTypeRenamed(draft, before, after), after) && !later.some(alters))
+      refuse(place, 'renames the column', 'Rename');
   }
   for (const table of draft.tables) {
     const forgotten = forgottenInMove(draft, table);
@@ -49,6 +51,14 @@ function forgottenInMove(
       !isSame(snapshots.before(former, name), snapshots.after(table, name)) &&
       !own.some((statement) => names(statement, name)),
   );
+}
+
+/** An enum under a new name is the same type. */
+function withTypeRenamed({ statements }: Draft, before: StoredColumn, { type }: StoredColumn): StoredColumn {
+  const renames = (statement: Statement): boolean =>
+    indexOfPhrase(statement.tokens, 'ALTER TYPE') === 0 &&
+    [before.type, type].every((name) => names(statement, name.replace(/(\[\d*\])+$/, '')));
+  return statements.some(renames) ? { ...before, type } : before;
 }
 
 function isSame(before: StoredColumn | undefined, after: StoredColumn | undefined): boolean {

@@ -52,6 +52,3 @@ export function orRaise(statement: string, condition: string, message: string): 
 export function classOf(table: string, what: string): string {
   return `(SELECT ${what} FROM pg_class WHERE oid = ${quoteText(table)}::regclass)`;
 }
-
-/** True in a transaction that does not see what others commit meanwhile. */
-export const FIXED_SNAPSHOT = "current_setting('transaction_isolation') IN ('repeatable read', 'serializable')";

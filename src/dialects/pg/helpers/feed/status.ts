@@ -4,6 +4,7 @@ import { type Anchor, type Standing, standingFields } from '../../../../features
 import type { History } from '../../../../features/history/table.js';
 import type { Steps } from '../../../../features/steps.js';
 import { placeOf } from '../../../../model/table.js';
+import { FIXED_SNAPSHOT } from '../isolation.js';
 import { quoteTable } from '../quote.js';
 import { latestOf, type Position, type Snapshot } from './position.js';
 
@@ -33,7 +34,7 @@ export interface Status extends Footing, Snapshot {
 const SERVER = sql`(extract(epoch from pg_postmaster_start_time()) * 1000000)::bigint`;
 const NEXT = sql`pg_snapshot_xmax(pg_current_snapshot())::text::bigint`;
 const OWN = sql`pg_current_xact_id_if_assigned()::text::bigint`;
-const IS_FIXED = sql`current_setting('transaction_isolation') <> 'read committed'`;
+const IS_FIXED = sql.raw(FIXED_SNAPSHOT);
 
 /** A list of numbers as one parameter. */
 export function numberList(numbers: number[]): SQL {

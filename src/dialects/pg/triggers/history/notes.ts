@@ -60,10 +60,17 @@ export function dropEmptyNotes(schema: string | undefined): string[] {
 export function secureNotes({ source, notes }: Recorder): string {
   return ifThen(
     `${classOf(source, 'relrowsecurity')}\n  AND ${classOf(notes, `${IS_OWN} AND NOT relrowsecurity`)}`,
+    ...openPolicy(notes),
+  );
+}
+
+/** Turns on row-level security that hides no note. */
+export function openPolicy(notes: string): string[] {
+  return [
     `ALTER TABLE ${notes} ENABLE ROW LEVEL SECURITY;`,
     `DROP POLICY IF EXISTS guarded_by_trigger ON ${notes};`,
     `CREATE POLICY guarded_by_trigger ON ${notes} USING (true);`,
-  );
+  ];
 }
 
 /** The triggers of a history table. They note what goes, whoever removes it, so that no reader of the feed misses it unawares. */

@@ -3,8 +3,9 @@
 import { IS_ALIVE, LIVE, NEWEST, NEWEST_AT, type Recorder } from '../../../../features/history/recorder.js';
 import { ifThen, indent, lines } from '../../../../model/code.js';
 import { tableLabel } from '../../../../model/place.js';
+import { FIXED_SNAPSHOT } from '../../helpers/isolation.js';
 import { quoteText } from '../../helpers/quote.js';
-import { block, FIXED_SNAPSHOT, raise } from '../plpgsql.js';
+import { block, raise } from '../plpgsql.js';
 import { TRANSACTION } from './notes.js';
 
 const VARIABLES = [`${NEWEST} record`, `${LIVE} record`, 'stamps_moved boolean', 'stamps_ours boolean'];

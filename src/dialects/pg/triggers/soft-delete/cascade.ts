@@ -8,7 +8,8 @@ import { tableLabel } from '../../../../model/place.js';
 import { columnList, quoteColumns } from '../../../../model/syntax.js';
 import type { ColumnModel } from '../../../../model/table.js';
 import { pg } from '../../helpers/engine.js';
-import { anyChanged, block, FIXED_SNAPSHOT, raise } from '../plpgsql.js';
+import { FIXED_SNAPSHOT } from '../../helpers/isolation.js';
+import { anyChanged, block, raise } from '../plpgsql.js';
 import { inOwnSchema } from '../reach.js';
 import { lockParents, stampsParent } from './locks.js';
 
