@@ -26,6 +26,8 @@ async function startInstalled(program: string, isMariadb: boolean, settings: str
     '--no-defaults',
     ...settings,
     `--datadir=${join(folder, 'data')}`,
+    // A server that starts deletes the temporary tables that it finds, also another's.
+    `--tmpdir=${folder}`,
     ...(process.getuid?.() === 0 ? ['--user=root'] : []),
   ];
   const [installer, ...how] = isMariadb

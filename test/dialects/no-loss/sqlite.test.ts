@@ -277,3 +277,22 @@ test('indexes that change or go along with new stamps do so', async () => {
     { name: 'b', unique: 0, size: 2 },
   ]);
 });
+
+describe.each(['sqlite', 'turso'])("%s: a push that adds a column of ours beside a change of the user's", (dialect) => {
+  const schema = ({ parent = 'p', n = 'integer()', actor = false }) =>
+    `export const p = anyTable('${parent}', { id: integer().primaryKey() });
+    ${table(`n: ${n}, up: integer().references(() => p.id), ...auditColumns({ actor: ${actor} })`)}`;
+
+  test.each([
+    [{}, false],
+    [{ parent: 'q' }, true],
+    [{ n: 'text()' }, dialect === 'sqlite'],
+    [{ n: 'integer().default(1)' }, dialect === 'sqlite'],
+  ])('%j keeps the rows, or is refused', async (change, rebuilds) => {
+    const app = await withRows(dialect, schema({}), { push: true, rows: ['insert into t (id, n) values (1, 5)'] });
+    const next = schema({ ...change, actor: true });
+    if (rebuilds && line === '0.x') return app.pushRefuses(next, /t\.created_by: another change.*one change at a time/);
+    await succeed(app.project.schema(next).interact(KEYS.second, 'push', '--force'));
+    expect((await allRows(app.db, dialect)).t).toEqual([{ ...app.before.t[0], created_by: null, updated_by: null }]);
+  });
+});

@@ -1,10 +1,10 @@
-import { getTableName, is, SQL } from 'drizzle-orm';
+import { getTableName, is, SQL, type Table } from 'drizzle-orm';
 import { isPlainCopy } from '../../../features/history/recording.js';
 import type { Push } from '../../../model/dialect.js';
 import { describeDrift, type Query } from '../../../model/drift.js';
 import { tableOf } from '../../../model/drizzle-internals.js';
 import { ADOPT_OR_COPY, type Hazard } from '../../../model/hazard.js';
-import type { TableModel } from '../../../model/table.js';
+import type { ColumnModel, TableModel } from '../../../model/table.js';
 import { StampsError } from '../../../support/errors.js';
 import { CONVERTS_VERSIONS } from '../../common/history/losses.js';
 import { refuseHistoryLosses } from '../../common/history/push.js';
@@ -20,6 +20,9 @@ import { firedTwice } from './drift.js';
 import { liveHistories } from './history.js';
 import { readCatalog } from './read.js';
 
+const MISCOPIED =
+  'another change makes push rebuild the table, and it would copy this column before it is there. Push one change at a time, or use generate and migrate';
+
 /** Any table may be rebuilt, and `push` would drop our tables as not its own. So everything steps aside. */
 export async function clearForPush(query: Query, tables: TableModel[], push: Push): Promise<string[][]> {
   const catalog = await readCatalog(query);
@@ -34,7 +37,13 @@ export async function clearForPush(query: Query, tables: TableModel[], push: Pus
   await refuseUnsafePush(query, sqlite, found, seen, (step) => {
     if (isPlainCopy(step.column, step.model)) return isRetyped(step) ? [ifRows(sqlite, step, CONVERTS_VERSIONS)] : [];
     const isRebuilt = isRedefined(step) || changesConstraint(step, keyOf(step));
-    return [...nullHazards(sqlite, step), ...(isRebuilt ? hazardsOf(step, push) : [])];
+    const isMiscopied =
+      push.line === '0.x' && step.before?.name !== step.column.name && isRebuiltAnyway(step, keys, push);
+    return [
+      ...nullHazards(sqlite, step),
+      ...(isRebuilt ? hazardsOf(step, push) : []),
+      ...(isMiscopied ? [ifRows(sqlite, step, MISCOPIED)] : []),
+    ];
   });
 
   // Ours come back as the newer ones, which is the order that does the damage.
@@ -70,7 +79,7 @@ function hazardsOf(step: Step, { line, libsql }: Push): Hazard[] {
   return hazards.map((hazard) => ({ ...hazard, message: hazard.message.replace(ADOPT_OR_COPY, () => mend) }));
 }
 
-function isRetyped({ column, before }: Step): boolean {
+function isRetyped({ column, before }: Pick<Step, 'column' | 'before'>): boolean {
   return before !== undefined && before.type.toLowerCase() !== column.source.getSQLType().toLowerCase();
 }
 
@@ -87,12 +96,36 @@ function isRedefined(step: Step): boolean {
   return computed || keyed || bringsConstraint(column);
 }
 
+/** Whether a change to the user's own columns or keys makes drizzle-kit rebuild the table. libSQL can alter a column. */
+function isRebuiltAnyway({ model, table }: Step, keys: Record<string, unknown>[], { libsql }: Push): boolean {
+  const isAltered = (column: ColumnModel): boolean => {
+    const before = table.columns.find(({ name }) => name === column.name);
+    const hasDefault = column.source.default !== undefined;
+    return (
+      before !== undefined &&
+      (isRetyped({ column, before }) ||
+        before.notNull !== column.source.notNull ||
+        Boolean(before.default) !== hasDefault)
+    );
+  };
+  const live = keys.filter(({ tbl }) => tbl === table.table).map(({ target }) => target);
+  const declared = foreignKeysOf(model).flatMap(({ columns, foreignTable, onDelete }) =>
+    columns.map(() => targetOf(foreignTable, onDelete)),
+  );
+  const keysDiffer = live.sort().join() !== declared.sort().join();
+  return keysDiffer || (!libsql && model.columns.some((column) => !column.ours && isAltered(column)));
+}
+
+function targetOf(table: Table, onDelete = 'no action'): string {
+  return `${getTableName(table)} ${onDelete}`.toLowerCase();
+}
+
 /** Whether the check or the key that a column of ours brings is another now. `key` is the one that it has. */
 function changesConstraint({ column, before }: Step, key: unknown): boolean {
   if (!before) return false;
   if (before.name !== column.name) return bringsConstraint(column);
-  const { references, onDelete = 'no action' } = column.audit?.settings.actor ?? {};
-  const wanted = references && `${getTableName(tableOf(references()))} ${onDelete}`.toLowerCase();
+  const { references, onDelete } = column.audit?.settings.actor ?? {};
+  const wanted = references && targetOf(tableOf(references()), onDelete);
   return Boolean(column.audit?.role.endsWith('By')) && key !== wanted;
 }
 
