@@ -23,7 +23,9 @@ const results = STACKS.map((stack) => {
   const homes = Object.entries(stack).map(([name, version]) => {
     const home = join(work, `${name}-${version}`);
     const from = ['--override-channels', '--channel', 'conda-forge'];
-    execFileSync('micromamba', ['create', '--yes', '--quiet', '--prefix', home, ...from, `${name}=${version}`]);
+    // The restore recipes need the server's own mysqldump.
+    const packages = [name, ...(name === 'mysql-server' ? ['mysql-client'] : [])].map((one) => `${one}=${version}`);
+    execFileSync('micromamba', ['create', '--yes', '--quiet', '--prefix', home, ...from, ...packages]);
     return home;
   });
   const PATH = [...homes.map((home) => join(home, 'bin')), process.env.PATH].join(delimiter);

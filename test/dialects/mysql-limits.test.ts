@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { afterFile, failure, uniqueName } from '../support/database.js';
 import { appOf, historyProject, recorded } from '../support/history.js';
 import { withRows } from '../support/no-loss.js';
-import { connectMysql, deployedOn, isMariadb, mysqlUrl } from '../support/targets.js';
+import { connectMysql, deployedOn, mysqlUrl } from '../support/targets.js';
 
 const OLD = "'2001-01-01 00:00:00'";
 
@@ -129,7 +129,7 @@ describe.runIf(mysqlUrl)('mysql', async () => {
     expect(await project.drift()).toMatchObject([{ kind: 'disabled' }]);
   });
 
-  test('a row with a zero date cannot be updated until that is mended, except on MariaDB', async () => {
+  test('a row with a zero date cannot be updated under NO_ZERO_DATE, until that is mended', async () => {
     const dated = (options) => recorded({ options, columns: 'title: text(), day: core.date()' });
     const { db, project } = await withRows('mysql', dated(null), {
       rows: [
@@ -141,8 +141,7 @@ describe.runIf(mysqlUrl)('mysql', async () => {
     await project.schema(dated('')).generate();
     await project.migrate(db);
     const updating = () => db.query("update posts set title = 'a'");
-    if (await isMariadb(db)) await updating();
-    else expect((await failure(updating)).message).toContain('0000-00-00');
+    expect((await failure(updating)).message).toContain('0000-00-00');
     await db.query("update posts set day = '2001-01-01'");
     await updating();
   });

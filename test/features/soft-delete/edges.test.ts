@@ -6,7 +6,7 @@ import { connect, createRole, failure } from '../../support/database.js';
 import { withRows } from '../../support/no-loss.js';
 import { Project } from '../../support/project.js';
 import { mark, softProject, softTable } from '../../support/soft-delete.js';
-import { DIALECTS, projectOn } from '../../support/targets.js';
+import { DIALECTS, projectOn, TARGETS } from '../../support/targets.js';
 
 const OLD = "'2001-01-01 00:00:00.000000'";
 const PROTECT = { options: 'softDelete: { protect: true }' };
@@ -144,13 +144,17 @@ describe.each(DIALECTS.filter((dialect) => dialect !== 'turso'))('%s', async (di
     expect(await app.ids('posts')).toEqual([last]);
   });
 
-  test('purge does not know a key that only the database has', async () => {
+  test('check --db reports the cascading keys that only the database has, where a purge can come', async () => {
+    const key = (column, parent, action = 'cascade') =>
+      `foreign key (${column}) references ${parent} (id) on delete ${action}`;
+    expect(await app.project.drift()).toEqual([]);
     await app.run(
-      'create table by_hand (id integer, post integer, foreign key (post) references posts (id) on delete cascade)',
-      'insert into by_hand values (1, 2)',
-      mark('posts', 'id = 2'),
+      `create table by_hand (post integer, liked integer, topic integer, other integer,
+        ${key('post', 'posts')}, ${key('liked', 'likes')}, ${key('topic', 'topics')}, ${key('other', 'posts', 'set null')})`,
     );
-    expect([await purge(db, posts, { where: sql`true` }), await app.ids('by_hand')]).toEqual([1, []]);
+    const found = (await app.project.drift()).map(({ kind, table, name }) => `${kind} ${table} ${name}`);
+    await app.run('drop table by_hand');
+    expect(found.sort()).toEqual(['unfit by_hand liked', 'unfit by_hand post']);
   });
 
   test.skipIf(isMysql)(
@@ -270,4 +274,23 @@ test("protect refuses a row's move to another partition", async () => {
   await project.migrate(db);
   await db.query('insert into t (id) values (2); update t set id = 3');
   expect((await failure(db.query('update t set id = 1'))).message).toContain('protected from DELETE');
+});
+
+test.each(DIALECTS)('%s: a key that was made by hand is guarded once the schema declares it', async (dialect) => {
+  const posts = softTable('posts');
+  const { db, project } = await withRows(dialect, posts, {
+    byHand: [
+      'create table likes (id integer primary key, post integer, foreign key (post) references posts (id) on delete cascade)',
+    ],
+    rows: ['insert into posts (id) values (1)', 'insert into likes values (1, 1)', mark('posts', 'true')],
+  });
+  expect(await project.drift()).toMatchObject([{ kind: 'unfit', table: 'likes', name: 'post' }]);
+
+  await project.schema(posts + softTable('likes', { post: 'posts' }, { options: null })).generate();
+  const existing = /CREATE TABLE .likes.*?\n\);|ALTER TABLE .likes. ADD CONSTRAINT.*?;/gs;
+  project.write(project.migrations().at(-1), project.lastMigration().replace(existing, 'SELECT 1;'));
+  await project.expectClean(db);
+  const { posts: table } = await project.tables();
+  const purging = () => TARGETS[dialect].helpers.purge(db, table, { where: sql`true` });
+  expect((await failure(purging)).message).toContain('purge() would take rows of it');
 });

@@ -1,4 +1,5 @@
 import { liveOrphans } from '../../../features/soft-delete/orphans.js';
+import { undeclaredKeys } from '../../../features/soft-delete/undeclared-keys.js';
 import { type Drift, type Query, unseenColumn } from '../../../model/drift.js';
 import type { TableRef } from '../../../model/place.js';
 import type { TableModel } from '../../../model/table.js';
@@ -13,6 +14,11 @@ import { foreignKeysOf } from '../triggers/object.js';
 import { escapingKeys, liveHistories } from './history.js';
 import { readCatalog } from './read.js';
 
+const CASCADING_KEYS = `SELECT DISTINCT k.column_name AS part, NULLIF(k.table_schema, DATABASE()) AS child_schema, k.table_name AS child,
+    NULLIF(k.referenced_table_schema, DATABASE()) AS parent_schema, k.referenced_table_name AS parent
+  FROM information_schema.referential_constraints r JOIN information_schema.key_column_usage k USING (constraint_schema, table_name, constraint_name)
+  WHERE r.delete_rule = 'CASCADE' AND k.referenced_table_name IS NOT NULL`;
+
 /** Compares a database with what the tables want. */
 export async function findDrift(query: Query, tables: TableModel[], formerTables: TableRef[]): Promise<Drift[]> {
   const catalog = await readCatalog(query, [...tables, ...formerTables]);
@@ -23,6 +29,7 @@ export async function findDrift(query: Query, tables: TableModel[], formerTables
     ...drift,
     ...columns,
     ...(await liveOrphans(query, mysql, tables, foreignKeysOf, catalog.findTable)),
+    ...(await undeclaredKeys(query, CASCADING_KEYS, tables, foreignKeysOf, catalog.findTable)),
     ...tables.flatMap((table) => [...lostOnUpdate(table, catalog), ...unseenColumns(table, catalog)]),
     ...(await escapingKeys(query, tables)),
     ...(await historyDrift(liveHistories(query, catalog), tables, drift)),

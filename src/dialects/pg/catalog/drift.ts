@@ -1,4 +1,5 @@
 import { liveOrphans } from '../../../features/soft-delete/orphans.js';
+import { undeclaredKeys } from '../../../features/soft-delete/undeclared-keys.js';
 import type { Drift, Query } from '../../../model/drift.js';
 import { clip } from '../../../model/names.js';
 import { type TableRef, tableKey } from '../../../model/place.js';
@@ -27,6 +28,12 @@ import {
 } from './read.js';
 import { deleting, doubles, regrouping, stampRules, unseenGenerated } from './stamps.js';
 
+const CASCADING_KEYS = `SELECT DISTINCT attname AS part, c.relname AS child, p.relname AS parent,
+    (SELECT nspname FROM pg_namespace WHERE oid = c.relnamespace AND NOT pg_table_is_visible(c.oid)) AS child_schema,
+    (SELECT nspname FROM pg_namespace WHERE oid = p.relnamespace) AS parent_schema
+  FROM pg_constraint JOIN pg_class c ON c.oid = conrelid JOIN pg_class p ON p.oid = confrelid
+  JOIN pg_attribute ON attrelid = conrelid AND attnum = ANY (conkey) WHERE confdeltype = 'c' AND conparentid = 0`;
+
 /** Compares a database with what the tables want. The fixes work when run in the order given. */
 export async function findDrift(query: Query, tables: TableModel[], formerTables: TableRef[]): Promise<Drift[]> {
   const catalog = await readCatalog(query);
@@ -52,6 +59,7 @@ export async function findDrift(query: Query, tables: TableModel[], formerTables
     ),
     ...(await stampDrift(query, tables, stampRules(query, catalog))),
     ...(await liveOrphans(query, pg, tables, foreignKeysOf, catalog.findTable)),
+    ...(await undeclaredKeys(query, CASCADING_KEYS, tables, foreignKeysOf, catalog.findTable)),
     ...unfitHistories(tables, catalog),
     ...(await historyDrift(liveHistories(query, catalog), tables, drift)),
   ];

@@ -1,4 +1,5 @@
 import { liveOrphans } from '../../../features/soft-delete/orphans.js';
+import { undeclaredKeys } from '../../../features/soft-delete/undeclared-keys.js';
 import type { Drift, Query } from '../../../model/drift.js';
 import type { DbObject } from '../../../model/objects.js';
 import type { TableRef } from '../../../model/place.js';
@@ -16,6 +17,9 @@ import { foreignKeysOf } from '../triggers/object.js';
 import { dropOwnTable, OWN_TABLES } from '../triggers/own-tables.js';
 import { liveHistories, unseenUniques } from './history.js';
 import { readCatalog } from './read.js';
+
+const CASCADING_KEYS = `SELECT DISTINCT k."from" AS part, t.name AS child, k."table" AS parent FROM sqlite_master t, pragma_foreign_key_list(t.name) k
+  WHERE t.type = 'table' AND t.name NOT GLOB '_cf_*' AND k.on_delete = 'CASCADE'`;
 
 /** Compares a database with what the tables want. */
 export async function findDrift(query: Query, tables: TableModel[], formerTables: TableRef[]): Promise<Drift[]> {
@@ -38,6 +42,7 @@ export async function findDrift(query: Query, tables: TableModel[], formerTables
     ...repeated,
     ...(await stampDrift(query, tables, stampRules(query, catalog))),
     ...(await liveOrphans(query, sqlite, tables, foreignKeysOf, catalog.findTable)),
+    ...(await undeclaredKeys(query, CASCADING_KEYS, tables, foreignKeysOf, catalog.findTable)),
     ...(await unseenUniques(query, tables)),
     ...(await historyDrift(liveHistories(query, catalog), tables, drift)),
     ...unused.map(
