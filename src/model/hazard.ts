@@ -34,7 +34,7 @@ export function columnLabel(table: TableRef, column: string): string {
 
 /** What is said of a column that is becoming `NOT NULL`, and cannot. */
 export function holdsNull(place: string): string {
-  return `${place} holds NULL. Fill those rows first or ${ADOPT}`;
+  return `${place} holds NULL. Fill those rows first with stamps off or ${ADOPT}`;
 }
 
 /** What is said of a column whose type was changed behind drizzle-kit's back. */

@@ -1,10 +1,11 @@
 // check is green on a healthy project, and what it advises on a broken one is followed here to the letter.
+import { sql } from 'drizzle-orm';
 import { describe, expect, test } from 'vitest';
 import { afterFile, createDatabase, failure, uniqueName } from '../support/database.js';
 import { startMysql } from '../support/mysql-server.js';
 import { allRows, table, withRows } from '../support/no-loss.js';
 import { deployed, line, Project, posts } from '../support/project.js';
-import { connectMysql, DIALECTS, deployedOn, mysqlUrl } from '../support/targets.js';
+import { connectMysql, DIALECTS, deployedOn, mysqlUrl, TARGETS } from '../support/targets.js';
 
 const summary = (findings) => findings.map(({ kind, name }) => `${kind} ${name}`);
 
@@ -113,6 +114,15 @@ describe.each(DIALECTS.filter((dialect) => dialect !== 'turso'))('%s', (dialect)
       expect(await app.applies(schema(`default(${/sql`.*`/.exec(finding.mend)})`))).toEqual(app.before);
     },
   );
+
+  test.runIf(dialect === 'mysql')('so is a hook that writes a Date into an adopted TIMESTAMP there', async () => {
+    const schema = (options, value = 'new Date()') =>
+      `${table(`updated_at: core.timestamp().$onUpdate(() => ${value})`)} adoptStamps({ t }, { ${options} });`;
+    const app = await withRows(dialect, schema('', 'sql`now()`'), { rows: [ROW] });
+    expect(await app.project.drift()).toEqual([]);
+    expect(summary(await app.project.schema(schema('')).drift())).toEqual(['unfit updated_at']);
+    expect(await app.applies(schema('except: [t]'))).toEqual(app.before);
+  });
 
   test('so is a storage that the values contradict', async () => {
     const schema = (storage) =>
@@ -226,3 +236,23 @@ test('SQLite: a trigger that stamps another row is not offered for dropping', as
   const { project } = await withRows('sqlite', table('up: integer(), ...auditColumns()'), { rows });
   expect(await project.drift()).toMatchObject([{ kind: 'doubled', sql: [] }]);
 });
+
+test.each(DIALECTS)(
+  '%s: a NULL that is filled with stamps off, as the refusal says, costs no stamp',
+  async (dialect) => {
+    const schema = (more) =>
+      `${table(`created_at: utcTimestamp()${more}, updated_at: utcTimestamp()`)} adoptStamps(t, { createdAt: false });`;
+    const app = await withRows(dialect, schema(''), {
+      rows: ["insert into t values (1, null, '2020-01-02 03:04:05.000000')"],
+    });
+    await app.migrationStops(schema('.notNull()'), 'Fill those rows first with stamps off');
+    const { t } = await app.project.tables();
+    await TARGETS[dialect].helpers.withoutStamps(app.db, (tx) => {
+      const filling = tx.update(t).set({ created_at: sql`updated_at` });
+      return dialect === 'sqlite' ? filling.run() : filling;
+    });
+    await app.project.expectClean(app.db);
+    const [{ updated_at }] = app.before.t;
+    expect((await allRows(app.db, dialect)).t).toEqual([{ id: 1, created_at: updated_at, updated_at }]);
+  },
+);

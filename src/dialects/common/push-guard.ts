@@ -22,8 +22,8 @@ export interface Step {
   before: StoredColumn | undefined;
 }
 
-/** A {@link Hazard} that can be passed by running some SQL first. */
-export type PushHazard = Hazard & { sql?(): string };
+/** A {@link Hazard} that can be passed by running some statements first. */
+export type PushHazard = Hazard & { sql?(): string[] };
 
 /** Refuses a push in which a hazard holds. Its prompts can make anything that is new of anything that is going. */
 export async function refuseUnsafePush(
@@ -34,6 +34,8 @@ export async function refuseUnsafePush(
   hazardsOf: (step: Step) => PushHazard[],
 ): Promise<void> {
   const declared = new Set(tables.values());
+  // These come last and together, since a table that is converted by half is easily mended wrongly.
+  const passable: Required<PushHazard>[] = [];
   for (const [model, found] of tables) {
     for (const table of found ? [found] : all.filter((other) => !declared.has(other))) {
       const isLikely = found || resembles(table, model);
@@ -45,14 +47,29 @@ export async function refuseUnsafePush(
         const hazards: PushHazard[] = [...replacedStamp(syntax, step), ...hazardsOf(step)];
         for (const hazard of hazards) {
           if ((await query(`${hazard.query} LIMIT 1`)).length === 0) continue;
-          const mend = renamed
-            ? `That is if it was ${columnLabel(table, before?.name ?? column.name)}, which the schema no longer has: push the rename or the removal by itself first.`
-            : `Nothing was pushed. ${hazard.sql ? `To go on with push, run this first:\n${hazard.sql()}\n` : ''}`;
-          throw new StampsError('UNSAFE_PUSH', `${hazard.message.replace(/\.$/, '')}. ${mend}`);
+          if (renamed) {
+            const former = columnLabel(table, before?.name ?? column.name);
+            throw unsafePush(
+              hazard,
+              `That is if it was ${former}, which the schema no longer has: push the rename or the removal by itself first.`,
+            );
+          }
+          if (!hazard.sql) throw unsafePush(hazard, 'Nothing was pushed.');
+          passable.push({ ...hazard, sql: hazard.sql });
         }
       }
     }
   }
+  const script = new Set(passable.flatMap(({ sql }) => sql()));
+  if (passable[0])
+    throw unsafePush(
+      passable[0],
+      `Nothing was pushed. To go on with push, run this first:\n${[...script].join('\n')}\n`,
+    );
+}
+
+function unsafePush({ message }: Hazard, mend: string): StampsError {
+  return new StampsError('UNSAFE_PUSH', `${message.replace(/\.$/, '')}. ${mend}`);
 }
 
 /** A hazard for a table that has any rows. */

@@ -55,6 +55,13 @@ export class Links {
     return this.realParents(table).filter(isFollowed);
   }
 
+  /** All that a real `DELETE` of the table's rows can reach, each once. */
+  realReach(table: TableModel): TableModel[] {
+    const reached = new Set(this.realChildren(table).map(({ child }) => child));
+    for (const parent of reached) for (const { child } of this.realChildren(parent)) reached.add(child);
+    return [...reached];
+  }
+
   /** A table and all that its soft delete can reach, each once. */
   reach(table: SoftTable): SoftTable[] {
     const reached = new Set([table]);

@@ -35,18 +35,22 @@ export function liveRows<Rows>(table: Table): Rows {
   return subqueryOf(table, select, name, Object.fromEntries(Object.entries(getTableColumns(rows)))) as Rows;
 }
 
-/** The `WHERE` of a `uniqueLive()` index. It is worked out when it is written, by which time `adoptStamps()` has run. */
-export function liveOnly(parts: unknown[]): SQL {
+/** Limits an index on `parts` to live rows. Drizzle's own `where()` would replace that limit, so here it adds to it. */
+export function liveIndex<Index extends { where(condition: SQL): Index }>(index: Index, parts: unknown[]): Index {
   const table = tableIn(parts);
   if (!table)
     throw new StampsError('INVALID_OPTION', 'uniqueLive(): on() names no column. Pass one, as in on(t.slug).');
+  // It is worked out when it is written, by which time `adoptStamps()` has run.
   const lazy = { getSQL: () => liveCondition('uniqueLive()', table), shouldOmitSQLParens: () => true };
-  return Object.assign(sql`${lazy}`, { [LIVE_ONLY]: true });
+  const replace = index.where.bind(index);
+  const where = (own?: SQL): Index =>
+    replace(Object.assign(own ? sql`${lazy} and (${own})` : sql`${lazy}`, { [LIVE_ONLY]: { own } }));
+  return Object.assign(where(), { where });
 }
 
-/** Whether an index's `WHERE` is from {@link liveOnly}. */
-export function isLiveOnly(where: SQL | undefined): boolean {
-  return LIVE_ONLY in Object(where);
+/** If an index's `WHERE` is from {@link liveIndex}, the condition that the user added, if any. */
+export function liveLimit(where: SQL | undefined): { own: SQL | undefined } | undefined {
+  return where && Reflect.get(where, LIVE_ONLY);
 }
 
 function liveCondition(owner: string, table: Table): SQL {

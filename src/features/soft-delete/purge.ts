@@ -9,7 +9,7 @@ import { writeInstant } from '../../time/sql-text.js';
 import type { Temporal } from '../../time/temporal.js';
 import { batcherOf, type Work } from '../batch.js';
 import { run, type Steps, step } from '../steps.js';
-import { softTable } from './table.js';
+import { softTable, unaliased } from './table.js';
 
 /** The options of `purge()`. It needs `before`, `where` or both. */
 export type PurgeOptions = Limits & ({ before: unknown } | { where: unknown });
@@ -63,7 +63,7 @@ export function purgeRows<Result>(
 
 /** Checks the arguments of `purge()`. A limit that is `undefined` is a mistake, and must not widen it. */
 function planPurge(table: Table, options: PurgeOptions): Purge {
-  const { model, deletedAt } = softTable('purge()', table);
+  const { model, deletedAt } = softTable('purge()', unaliased('purge()', table));
   const owner = `${tableLabel(model)}, purge()`;
   const limits = (['before', 'where'] as const).filter((limit) => limit in Object(options));
   checkOptions<Limits>(owner, options, RULES, limits);

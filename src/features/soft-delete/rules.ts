@@ -7,7 +7,7 @@ import { columnList, qualify, quoteColumns } from '../../model/syntax.js';
 import type { ColumnModel, TableModel } from '../../model/table.js';
 import type { Stamping } from '../audit/stamp-values.js';
 import type { Link, Links } from './links.js';
-import { deletionTime, isSoft, type SoftTable } from './table.js';
+import { deletionTime, isProtected, isSoft, type SoftTable } from './table.js';
 
 /** What a guard says of an orphan. */
 export const ORPHAN_REFUSAL = 'a row cannot be live under a deleted row';
@@ -188,7 +188,7 @@ export class Rules {
   /** The refusal of a real `DELETE`, if the table is protected. `mode` is SQL for what `purge()` has set, or else ''. */
   protection(table: SoftTable, mode: string): Refusal[] {
     const message = `${tableLabel(table)}: it is protected from DELETE. Use softDelete(), and then purge()`;
-    return table.audit.settings.softDelete?.protect ? [{ when: `${mode} = ''`, message }] : [];
+    return isProtected(table) ? [{ when: `${mode} = ''`, message }] : [];
   }
 
   /** The refusal of a purge that has come to a row of a table. `exists` wraps a condition on that `row`. */

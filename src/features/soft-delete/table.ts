@@ -1,8 +1,8 @@
 // A table with soft delete, as the triggers and the helpers see it.
-import { type Column, getTableColumns, is, Table } from 'drizzle-orm';
+import { type Column, getTableColumns, getTableName, is, Table } from 'drizzle-orm';
 import { toSnakeCase } from 'drizzle-orm/casing';
 import { declaredOnTable } from '../../model/declarations.js';
-import type { SqlRenderer } from '../../model/drizzle-internals.js';
+import { originalName, type SqlRenderer } from '../../model/drizzle-internals.js';
 import type { Engine } from '../../model/engine.js';
 import { invalidDeclaration } from '../../model/place.js';
 import { type AuditModel, type ColumnModel, readTable, type TableModel } from '../../model/table.js';
@@ -14,6 +14,11 @@ export type SoftTable = TableModel & { audit: AuditModel & { deletedAt: ColumnMo
 /** Whether a table has soft delete. */
 export function isSoft(table: TableModel): table is SoftTable {
   return Boolean(table.audit?.deletedAt);
+}
+
+/** Whether a table refuses a real `DELETE` outside `purge()`. */
+export function isProtected({ audit }: TableModel): boolean {
+  return Boolean(audit?.settings.softDelete?.protect);
 }
 
 /** The helpers write columns through Drizzle, so names only serve to find them, by key or as `casing` would give them. */
@@ -36,6 +41,15 @@ export function softTable(owner: string, table: Table): { model: SoftTable; dele
   const found = { model, deletedAt: getTableColumns(table)[model.audit.deletedAt.key] as Column };
   known.set(table, found);
   return found;
+}
+
+/** Refuses an alias where Drizzle would write it as the name of a table. */
+export function unaliased<T extends Table>(owner: string, table: T): T {
+  if (!is(table, Table) || originalName(table) === getTableName(table)) return table;
+  throw new StampsError(
+    'INVALID_OPTION',
+    `${owner}: ${getTableName(table)} is an alias. Pass ${originalName(table)} itself.`,
+  );
 }
 
 /** The clock's reading in the format of a table's `deletedAt`. */

@@ -7,7 +7,7 @@ import { Links } from './links.js';
 import { isSoft } from './table.js';
 
 const MEND =
-  'Declare the table and its key in the schema, and take what exists already out of the migration that generate then writes. Or give the key another ON DELETE.';
+  "Declare the key with onDelete: 'cascade', and its table if the schema lacks it. Take what exists already out of the migration that generate then writes. Or give the key another ON DELETE in the database.";
 
 /**
  * The cascading keys that only the database has, where a purge can come. The triggers know nothing of them.
@@ -21,10 +21,9 @@ export async function undeclaredKeys(
   findTable: (table: TableRef) => object | undefined,
 ): Promise<Drift[]> {
   const links = new Links(tables, keysOf);
-  const reached = new Set<TableModel>(tables.filter(isSoft));
-  if (reached.size === 0) return [];
-  for (const table of reached) for (const { child } of links.realChildren(table)) reached.add(child);
-  const parents = new Map([...reached].map((table) => [findTable(table), table]));
+  const reached = tables.filter(isSoft).flatMap((table) => [table, ...links.realReach(table)]);
+  if (reached.length === 0) return [];
+  const parents = new Map(reached.map((table) => [findTable(table), table]));
   parents.delete(undefined);
 
   return (await query(listing)).flatMap((row): Drift[] => {

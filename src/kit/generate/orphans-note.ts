@@ -15,6 +15,6 @@ export function orphansNote(blocks: Block[], ledger: Ledger, changes: SchemaChan
     .flatMap(({ id }) => (created.has(tableKey(id)) ? [] : tableLabel(id)));
   if (tables.length === 0) return [];
   return [
-    `soft delete now cascades from or to ${[...new Set(tables)].join(', ')}. No row is changed: after migrating, drizzle-stamps check --db reports any that are live under a deleted parent`,
+    `soft delete now cascades from or to ${[...new Set(tables)].join(', ')}. That itself changes no row: after migrating, drizzle-stamps check --db reports any that are live under a deleted parent`,
   ];
 }

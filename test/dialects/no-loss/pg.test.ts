@@ -265,3 +265,20 @@ test('the SQL that a refused push prints runs on an adopted table, and the push 
   await succeed(app.project.kit('push'));
   expect(await app.db.query("select updated_at = '2024-01-02 03:04Z' as kept from t")).toEqual([{ kept: true }]);
 });
+
+test('a refused push asks for NULLs to be filled first, and then prints one script for all columns', async () => {
+  const app = await start(`${table('created_at: timestamp(), updated_at: timestamp()')} adoptStamps(t);`, {
+    push: true,
+    rows: ["insert into t values (1, null, '2020-01-03 00:00')"],
+  });
+  await app.pushRefuses(
+    table("...auditColumns({ migrateFrom: 'Europe/Berlin' })"),
+    /created_at holds NULL.*stamps off/,
+  );
+  await app.db.query("set local stamps.off = 'on'; update t set created_at = updated_at");
+  await app.db.query(/run this first:(.*\$\$;)/s.exec((await app.project.kit('push')).stderr)[1]);
+  await succeed(app.project.kit('push'));
+  expect(
+    await app.db.query("select id from t where '2020-01-02 23:00Z' = all (array[created_at, updated_at])"),
+  ).toEqual([{ id: 1 }]);
+});

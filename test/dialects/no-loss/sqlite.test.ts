@@ -296,3 +296,24 @@ describe.each(['sqlite', 'turso'])("%s: a push that adds a column of ours beside
     expect((await allRows(app.db, dialect)).t).toEqual([{ ...app.before.t[0], created_by: null, updated_by: null }]);
   });
 });
+
+describe.each([
+  ["integer({ mode: 'timestamp' })", '', '1600000000', "{ storage: 'milliseconds' }", "{ storage: 'seconds' }"],
+  ['text()', "storage: 'sql'", "'2020-01-01 01:00:00'", '', '{ precision: 0 }'],
+  ['text()', "storage: 'iso'", "'2020-01-01T01:00:00.123Z'", '', undefined],
+])('an adopted %s { %s } that is declared in another format', (type, storage, value, wrong, right) => {
+  const schema = (column, options = '') => `${table(`updated_at: ${column}`)} adoptStamps(t, { ${options} });`;
+  const rows = [`insert into t values (1, ${value}), (2, null)`];
+
+  test('stops the migration', async () => {
+    const app = await withRows('sqlite', schema(type, storage), { rows });
+    await app.migrationStops(schema(`utcTimestamp(${wrong})`), /t\.updated_at holds values in another format/);
+    app.project.removeLastMigration();
+    expect(await app.applies(right ? schema(`utcTimestamp(${right})`) : schema(type, storage))).toEqual(app.before);
+  });
+
+  test('stops the push', async () => {
+    const app = await withRows('sqlite', schema(type, storage), { rows, push: true });
+    await app.pushRefuses(schema(`utcTimestamp(${wrong})`), /t\.updated_at holds values in another format/);
+  });
+});

@@ -1,9 +1,13 @@
 // Where a cascade, protect and purge end, and what each database makes of that.
-import { eq, sql } from 'drizzle-orm';
+
+import { join } from 'node:path';
+import { aliasedTable, eq, sql } from 'drizzle-orm';
+import { drizzle as onLibsql } from 'drizzle-orm/libsql';
+import { migrate as migrateLibsql } from 'drizzle-orm/libsql/migrator';
 import { Temporal } from 'drizzle-stamps';
 import { beforeEach, describe, expect, test } from 'vitest';
 import { connect, createRole, failure } from '../../support/database.js';
-import { withRows } from '../../support/no-loss.js';
+import { allRows, withRows } from '../../support/no-loss.js';
 import { Project } from '../../support/project.js';
 import { mark, softProject, softTable } from '../../support/soft-delete.js';
 import { DIALECTS, projectOn, TARGETS } from '../../support/targets.js';
@@ -144,6 +148,14 @@ describe.each(DIALECTS.filter((dialect) => dialect !== 'turso'))('%s', async (di
     expect(await app.ids('posts')).toEqual([last]);
   });
 
+  test('an alias is refused where Drizzle cannot write through one', async () => {
+    const other = aliasedTable(posts, 'other');
+    const calls = [() => purge(db, other, { where: sql`true` })];
+    if (isPostgres) expect(await softDelete(db, other, eq(other.id, 2))).toBe(1);
+    else calls.push(...[softDelete, undelete].map((helper) => () => helper(db, other, sql`true`)));
+    for (const call of calls) expect((await failure(call)).message).toContain('other is an alias. Pass posts itself');
+  });
+
   test('check --db reports the cascading keys that only the database has, where a purge can come', async () => {
     const key = (column, parent, action = 'cascade') =>
       `foreign key (${column}) references ${parent} (id) on delete ${action}`;
@@ -249,9 +261,12 @@ describe.each(DIALECTS.filter((dialect) => dialect !== 'turso'))('%s', async (di
   });
 });
 
-test('rows that a cascade took stay marked under cascade: false, and come back once it is removed', async () => {
-  const schema = (cascade) =>
-    softTable('posts') + softTable('comments', { post: 'posts' }, { options: `softDelete: { cascade: ${cascade} }` });
+test.each([
+  ['cascade: false', ['softDelete: true', 'softDelete: { cascade: false }']],
+  ['another onDelete', ["'cascade'", "'restrict'"]],
+])('rows that a cascade took stay marked under %s, and come back once that is undone', async (_, edit) => {
+  const comments = softTable('comments', { post: 'posts' });
+  const schema = (cascades) => softTable('posts') + (cascades ? comments : comments.replace(...edit));
   const { db, applies } = await withRows('postgresql', schema(true), {
     rows: ['insert into posts (id) values (1)', 'insert into comments (id, post) values (1, 1)', mark('posts', 'true')],
   });
@@ -293,4 +308,37 @@ test.each(DIALECTS)('%s: a key that was made by hand is guarded once the schema 
   const { posts: table } = await project.tables();
   const purging = () => TARGETS[dialect].helpers.purge(db, table, { where: sql`true` });
   expect((await failure(purging)).message).toContain('purge() would take rows of it');
+});
+
+test.each(DIALECTS.filter((dialect) => dialect !== 'mysql'))(
+  '%s: where() narrows a uniqueLive index',
+  async (dialect) => {
+    const extra = "stamps.uniqueLive('one_main').on(t.owner).where(sql`main = 1 or main = 2`)";
+    const app = await softProject(
+      dialect,
+      softTable('mails', {}, { columns: 'owner: integer(), main: integer(),', extra }),
+    );
+    const add = (id, main) => `insert into mails (id, owner, main) values (${id}, 7, ${main})`;
+    await app.run(add(1, 2), add(2, 0), add(3, 0), mark('mails', 'id < 3'), add(4, 1), mark('mails', 'id = 2', false));
+    await failure(app.run(add(5, 1)));
+    expect((await failure(app.run(mark('mails', 'id = 1', false)))).message).toContain('one_main');
+    await app.run(mark('mails', 'id = 4'), mark('mails', 'id = 1', false));
+    expect([await app.deleted(), await app.project.drift()]).toEqual(['mails 4', []]);
+  },
+);
+
+test('SQLite: a rebuild that would cascade into a protected table stops, and keeps every row through libSQL', async () => {
+  const schema = (title) =>
+    softTable('banks', {}, { columns: `title: ${title},` }) +
+    softTable('rooms', { bank: 'banks' }) +
+    softTable('vaults', { room: 'rooms' }, PROTECT);
+  const rows = ['banks (id) values (1)', 'rooms (id, bank) values (1, 1)', 'vaults (id, room) values (1, 1)'].map(
+    (row) => `insert into ${row}`,
+  );
+  const app = await withRows('sqlite', schema('text()'), { rows });
+  await app.migrationStops(schema("text().default('x')"), /vaults, which is protected.*@libsql\/client/);
+  const other = onLibsql(`file:${app.db.url}`);
+  await migrateLibsql(other, { migrationsFolder: join(app.project.dir, 'drizzle') });
+  other.$client.close();
+  expect([await allRows(app.db, 'sqlite'), await app.project.drift()]).toEqual([app.before, []]);
 });

@@ -28,6 +28,7 @@ export async function findDrift(query: Query, tables: TableModel[], formerTables
   return [
     ...drift,
     ...columns,
+    ...(await shiftedHooks(query, tables)),
     ...(await liveOrphans(query, mysql, tables, foreignKeysOf, catalog.findTable)),
     ...(await undeclaredKeys(query, CASCADING_KEYS, tables, foreignKeysOf, catalog.findTable)),
     ...tables.flatMap((table) => [...lostOnUpdate(table, catalog), ...unseenColumns(table, catalog)]),
@@ -52,15 +53,33 @@ function stampRules(query: Query, catalog: TextCatalog): StampRules {
     async wrongClock(live, { storage, sessionZoned }) {
       const isLocal = /current_timestamp|now\(|localtime|sysdate/i.test(live.default ?? '');
       if (storage || isLocal === Boolean(sessionZoned)) return undefined;
-      // In January and in July.
-      const offUtc = "UNIX_TIMESTAMP('2024-01-01') <> 1704067200 OR UNIX_TIMESTAMP('2024-07-01') <> 1719792000";
-      if ((await query(`SELECT 1 FROM DUAL WHERE ${offUtc}`)).length === 0) return undefined;
+      if (await isInUtc(query)) return undefined;
       return {
         detail: `its default ${live.default} is off by the server's time zone, which is not UTC`,
         mend: `In the schema, make it ${sessionZoned ? 'defaultNow()' : 'sql`(utc_timestamp(3))` without ON UPDATE'}, and generate. Rows that it has filled stay as they are.`,
       };
     },
   };
+}
+
+/** In January and in July. */
+async function isInUtc(query: Query): Promise<boolean> {
+  const inUtc = "UNIX_TIMESTAMP('2024-01-01') = 1704067200 AND UNIX_TIMESTAMP('2024-07-01') = 1719792000";
+  return (await query(`SELECT 1 FROM DUAL WHERE ${inUtc}`)).length > 0;
+}
+
+/** Drizzle sends a `Date` as UTC, and a `TIMESTAMP` takes it to be in the session's zone. Our trigger writes true instants. */
+async function shiftedHooks(query: Query, tables: TableModel[]): Promise<Drift[]> {
+  const drift = tables.flatMap((table): Drift[] => {
+    const { updatedAt, settings } = table.audit ?? {};
+    if (!settings?.triggers || !updatedAt?.adopted?.sessionZoned) return [];
+    if (!(updatedAt.source.onUpdateFn?.() instanceof Date)) return [];
+    const detail = "what its $onUpdate writes differs from our stamps by the server's time zone, which is not UTC";
+    const mend =
+      "If the application sets its sessions to UTC, waive this finding. Otherwise its stored instants are off by that zone: pass the table in adoptStamps' except until you have corrected them, and put the sessions in UTC.";
+    return [{ kind: 'unfit', table, name: updatedAt.name, detail, mend, fix: [] }];
+  });
+  return drift.length === 0 || (await isInUtc(query)) ? [] : drift;
 }
 
 /** A column that was adopted without a trigger depends on its `ON UPDATE`. */

@@ -3,8 +3,9 @@ import type { MySqlTable, SubqueryWithSelection } from 'drizzle-orm/mysql-core';
 import { Counted } from '../../../features/counted.js';
 import type { Transactor } from '../../../features/session.js';
 import { liveRows } from '../../../features/soft-delete/live.js';
-import { markStatement } from '../../../features/soft-delete/mark.js';
+import { type Marker, markStatement } from '../../../features/soft-delete/mark.js';
 import { type PurgeOptions, purgeRows } from '../../../features/soft-delete/purge.js';
+import { unaliased } from '../../../features/soft-delete/table.js';
 import type { SoftDeletable } from '../../../features/soft-delete/types.js';
 import type { Executor, Write, Writer } from '../../../model/drizzle-database.js';
 import { mysql } from './engine.js';
@@ -16,12 +17,12 @@ export function softDelete<T extends MySqlTable>(
   table: SoftDeletable<T>,
   where: SQL | undefined,
 ): Counted {
-  return new Counted('softDelete()', () => markStatement(mysql, 'softDelete()', db, table, where), affectedBy);
+  return mark('softDelete()', db, table, where);
 }
 
 /** Brings back the deleted rows that match `where`, with exactly the rows that went with them, and gives their number. */
 export function undelete<T extends MySqlTable>(db: Executor, table: SoftDeletable<T>, where: SQL | undefined): Counted {
-  return new Counted('undelete()', () => markStatement(mysql, 'undelete()', db, table, where), affectedBy);
+  return mark('undelete()', db, table, where);
 }
 
 /** Really deletes soft-deleted rows, a batch to a transaction, and gives their number. It stops rather than take a live row. */
@@ -41,4 +42,8 @@ export function live<T extends MySqlTable>(
   table: SoftDeletable<T>,
 ): SubqueryWithSelection<T['_']['columns'], T['_']['name']> {
   return liveRows(table);
+}
+
+function mark(owner: Marker, db: object, table: MySqlTable, where: SQL | undefined): Counted {
+  return new Counted(owner, () => markStatement(mysql, owner, db, unaliased(owner, table), where), affectedBy);
 }

@@ -90,10 +90,13 @@ function valueHazards(alteration: Alteration): Hazard[] {
   return [
     ...(isDay(alteration) ? [retyped] : []),
     ...rows(column.source.notNull && !before.notNull && `${name} IS NULL`, holdsNull(place)),
-    ...rows(isDay(alteration) && isZeroDate(name), `${place} holds a zero date. Correct such values first or ${ADOPT}`),
+    ...rows(
+      isDay(alteration) && isZeroDate(name),
+      `${place} holds a zero date. Correct such values with stamps off or ${ADOPT}`,
+    ),
     ...rows(
       changedBy(name, parseType(before.type), parseType(type)),
-      `${place} holds a value that ${type} would change. Correct or round such values first or ${ADOPT}`,
+      `${place} holds a value that ${type} would change. Correct or round such values with stamps off or ${ADOPT}`,
     ),
   ];
 }

@@ -1,6 +1,6 @@
 import type { Link, Links } from '../../../features/soft-delete/links.js';
 import { DIRECTIONS, type Refusal, Rules } from '../../../features/soft-delete/rules.js';
-import { isSoft, type SoftTable } from '../../../features/soft-delete/table.js';
+import { isProtected, isSoft, type SoftTable } from '../../../features/soft-delete/table.js';
 import { ifThen, type Line, lines } from '../../../model/code.js';
 import { invalidDeclaration, tableLabel } from '../../../model/place.js';
 import type { InstantSettings } from '../../../model/settings.js';
@@ -106,7 +106,6 @@ function misgiven(time: string, { storage, sessionZoned }: InstantSettings): str
 }
 
 function refuseUnguardedProtection(table: SoftTable, links: Links): void {
-  const isProtected = ({ audit }: TableModel): boolean => Boolean(audit?.settings.softDelete?.protect);
   const link = isProtected(table) && links.realParents(table).find(({ parent }) => !isProtected(parent));
   if (!link) return;
   throw invalidDeclaration(

@@ -137,7 +137,7 @@ function typeHazards(step: Step, line: Push['line'], catalog: Catalog): PushHaza
   const drops = (catalog.findTable(table)?.triggers ?? [])
     .filter((trigger) => isOurs(trigger, catalog) && trigger.pinned.includes(before.name))
     .map((trigger) => `DROP TRIGGER ${quoteName(trigger.name)} ON ${quoteTable(table)};`);
-  const sql = (): string => [...drops, conversion(table, column, before.type, type, alter)].join('\n');
+  const sql = (): string[] => [...drops, conversion(table, column, before.type, type, alter)];
   return [{ ...ifRows(pg, step, CONVERTS), sql }];
 }
 

@@ -1,7 +1,7 @@
 import { type SQL, sql } from 'drizzle-orm';
 import { type PgTable, type SubqueryWithSelection, uniqueIndex } from 'drizzle-orm/pg-core';
 import { Counted, ones } from '../../../features/counted.js';
-import { liveOnly, liveRows } from '../../../features/soft-delete/live.js';
+import { liveIndex, liveRows } from '../../../features/soft-delete/live.js';
 import { type Marker, markStatement } from '../../../features/soft-delete/mark.js';
 import { countIn, type PurgeOptions, purgeRows } from '../../../features/soft-delete/purge.js';
 import type { SoftDeletable } from '../../../features/soft-delete/types.js';
@@ -69,12 +69,7 @@ export function live<T extends PgTable>(
  * ```
  */
 export function uniqueLive(name: string): Pick<ReturnType<typeof uniqueIndex>, 'on'> {
-  return {
-    on: (...parts) =>
-      uniqueIndex(name)
-        .on(...parts)
-        .where(liveOnly(parts)),
-  };
+  return { on: (...parts) => liveIndex(uniqueIndex(name).on(...parts), parts) };
 }
 
 function mark(owner: Marker, db: object, table: PgTable, where: SQL | undefined): Counted {

@@ -12,7 +12,13 @@ import { ifRows, nullHazards, refuseUnsafePush, type Step } from '../../common/p
 import { bare, declaredDefault } from '../../common/stamp-drift.js';
 import { dropTextTrigger } from '../../common/triggers.js';
 import { sqlite } from '../helpers/engine.js';
-import { bringsConstraint, garbledDefault, rebuildHazards, valueHazards } from '../migrate/hazards.js';
+import {
+  bringsConstraint,
+  garbledDefault,
+  misdeclaredFormat,
+  rebuildHazards,
+  valueHazards,
+} from '../migrate/hazards.js';
 import { UNSTAMPED } from '../triggers/audit.js';
 import { foreignKeysOf } from '../triggers/object.js';
 import { dropOwnTable, OWN_TABLES } from '../triggers/own-tables.js';
@@ -41,6 +47,7 @@ export async function clearForPush(query: Query, tables: TableModel[], push: Pus
       push.line === '0.x' && step.before?.name !== step.column.name && isRebuiltAnyway(step, keys, push);
     return [
       ...nullHazards(sqlite, step),
+      ...(step.before ? misdeclaredFormat(step.model, step.column, step.table.table, step.before.name) : []),
       ...(isRebuilt ? hazardsOf(step, push) : []),
       ...(isMiscopied ? [ifRows(sqlite, step, MISCOPIED)] : []),
     ];
@@ -74,8 +81,10 @@ function hazardsOf(step: Step, { line, libsql }: Push): Hazard[] {
       : [];
   const types = model.columns.map(({ source }) => source.getSQLType()).join();
   const hazards = [...broken, ...rebuildHazards(table.table, model, types), ...otherLosses(step), ...values];
-  if (before?.default !== UNSTAMPED) return hazards;
-  const mend = `A migration added ${column.name} without a rebuild, so its default is not what push expects. Go on with generate and migrate`;
+  if (before && before.default !== UNSTAMPED) return hazards;
+  const mend = before
+    ? `A migration added ${column.name} without a rebuild, so its default is not what push expects. Go on with generate and migrate`
+    : `Add ${column.name} with generate and migrate`;
   return hazards.map((hazard) => ({ ...hazard, message: hazard.message.replace(ADOPT_OR_COPY, () => mend) }));
 }
 

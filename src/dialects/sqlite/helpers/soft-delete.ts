@@ -2,10 +2,10 @@ import { type SQL, sql } from 'drizzle-orm';
 import { type SQLiteTable, type SubqueryWithSelection, uniqueIndex } from 'drizzle-orm/sqlite-core';
 import type { Work } from '../../../features/batch.js';
 import { Counted, ones } from '../../../features/counted.js';
-import { liveOnly, liveRows } from '../../../features/soft-delete/live.js';
+import { liveIndex, liveRows } from '../../../features/soft-delete/live.js';
 import { type Marker, markStatement } from '../../../features/soft-delete/mark.js';
 import { countIn, type PurgeOptions, purgeRows } from '../../../features/soft-delete/purge.js';
-import { softTable } from '../../../features/soft-delete/table.js';
+import { softTable, unaliased } from '../../../features/soft-delete/table.js';
 import type { SoftDeletable } from '../../../features/soft-delete/types.js';
 import type { Outcome } from '../../../features/steps.js';
 import { run, step } from '../../../features/steps.js';
@@ -61,15 +61,12 @@ export function live<T extends SQLiteTable>(
 
 /** A unique index that deleted rows do not count in: `uniqueLive('posts_slug').on(t.slug)`. */
 export function uniqueLive(name: string): Pick<ReturnType<typeof uniqueIndex>, 'on'> {
-  return {
-    on: (...parts) =>
-      uniqueIndex(name)
-        .on(...parts)
-        .where(liveOnly(parts)),
-  };
+  return { on: (...parts) => liveIndex(uniqueIndex(name).on(...parts), parts) };
 }
 
 function mark<Db extends Database>(owner: Marker, db: Db, table: SQLiteTable, where: SQL | undefined): Marked<Db> {
-  const update = new Counted(owner, () => markStatement(sqlite, owner, db, table, where).returning(ones()));
+  const update = new Counted(owner, () =>
+    markStatement(sqlite, owner, db, unaliased(owner, table), where).returning(ones()),
+  );
   return (isSynchronous(db) ? run(owner, db, step(update)) : update) as Marked<Db>;
 }

@@ -49,6 +49,29 @@ export function valueHazards(table: string, column: ColumnModel, before: StoredC
   ];
 }
 
+/**
+ * An adopted stamp can become a `utcTimestamp()` without any SQL of drizzle-kit's. If none of its values fits, it is the
+ * declaration that is wrong. A few strays must not stop every later migration: `check --db` reports those.
+ */
+export function misdeclaredFormat(model: TableModel, column: ColumnModel, table: string, stored: string): Hazard[] {
+  if (!model.audit?.settings.adopted || !column.audit || !column.instant) return [];
+  const name = quoteName(stored);
+  return [
+    {
+      query: `SELECT 1 FROM (SELECT min(${misfitValue(name, column.instant)}) AS misfit FROM ${quoteName(table)} WHERE ${name} IS NOT NULL) WHERE misfit`,
+      message: `${columnLabel(model, column.name)} holds values in another format. Pass the precision or storage that they have, or declare the column as it was`,
+    },
+  ];
+}
+
+/** A rebuild drops its table, and our triggers are lifted meanwhile, so `protect` would not see the cascade. */
+export function cascadeIntoProtected(table: string, reached: string): Hazard {
+  return {
+    query: `SELECT 1 FROM ${quoteName(table)}, pragma_foreign_keys WHERE foreign_keys`,
+    message: `Rebuilding ${table} would delete rows of ${reached}, which is protected from DELETE. Migrate through @libsql/client, which runs no ON DELETE actions, or take back the change`,
+  };
+}
+
 /** Whether a column of ours comes with a key or a check: an actor with `references`, or a zone that can be null. */
 export function bringsConstraint({ audit, codec, instant, source }: ColumnModel): boolean {
   if (audit) return audit.role.endsWith('By') && Boolean(audit.settings.actor?.references);

@@ -2,13 +2,23 @@
 // columns cause is refused if anything hangs on the table: here where the project shows it, else by the migration.
 
 import { isHistory } from '../../../features/history/recording.js';
+import { Links } from '../../../features/soft-delete/links.js';
+import { isProtected } from '../../../features/soft-delete/table.js';
 import { COPY_PREFIX, nameBefore } from '../../../model/changes.js';
 import { alterations, type Draft, type Edits } from '../../../model/draft.js';
 import { ADOPT_OR_COPY, unsafeMigration } from '../../../model/hazard.js';
 import { concerns, isTable } from '../../../model/inventory.js';
 import type { Statement } from '../../../sql/statements.js';
 import { sqlite } from '../helpers/engine.js';
-import { bringsConstraint, garbledDefault, guard, rebuildHazards, valueHazards } from './hazards.js';
+import { foreignKeysOf } from '../triggers/object.js';
+import {
+  bringsConstraint,
+  cascadeIntoProtected,
+  garbledDefault,
+  guard,
+  rebuildHazards,
+  valueHazards,
+} from './hazards.js';
 import { childrenOf, generatedNames, lostClauses, lostItems, sourcesOf } from './losses.js';
 import { firstList, namesIn, type Rebuild, type RebuiltColumn, rebuildsIn, says } from './rebuilds.js';
 
@@ -42,8 +52,10 @@ export function guardRebuilds(draft: Draft): Edits {
       replace.set(create, [create.text, ...keepSequence(rebuild)]);
     } else if (children.some(({ acts }) => acts)) {
       const names = children.filter(({ acts }) => acts).map(({ name }) => name);
+      const guarded = new Links(draft.tables, foreignKeysOf).realReach(table).find(isProtected);
+      if (guarded) replace.set(create, [...guard([cascadeIntoProtected(table.table, guarded.table)]), create.text]);
       warnings.push(
-        `this migration rebuilds ${table.table}. With foreign keys on, as they are in D1 and better-sqlite3, that runs the ON DELETE actions of ${names.join(', ')}, and deletes or changes their rows.`,
+        `this migration rebuilds ${table.table}. With foreign keys on, as they are in D1 and better-sqlite3, that runs the ON DELETE actions of ${names.join(', ')}, and deletes or changes their rows. Migrating through @libsql/client runs none.`,
       );
     }
     const copied = firstList(copy).map((item) => item.name());

@@ -17,8 +17,8 @@ export interface TriggerSpec {
   /** Conditions that must all hold. */
   when: Line[];
   body: string;
-  /** A statement that fails where the trigger would do harm. */
-  guard?: string;
+  /** Statements that fail where the trigger would do harm. */
+  guards?: string[];
   /** The values that it gives its own row. One with a `when` of its own needs that too. */
   mends?: Stamping[];
 }
@@ -27,7 +27,7 @@ export interface TriggerSpec {
 export function triggerObjects(table: TableModel, specs: TriggerSpec[]): DbObject[] {
   // Dropping a parent can run ON DELETE actions on this table, so its triggers are lifted while that is rebuilt.
   const parents = [...new Set(foreignKeysOf(table).map(({ foreignTable }) => getTableName(foreignTable)))];
-  return specs.map(({ purpose, on, when, body, guard }) => {
+  return specs.map(({ purpose, on, when, body, guards = [] }) => {
     const condition = when.filter(Boolean).join('\n  AND ');
     const definition = lines(
       `${on} ON ${sqlite.quoteName(table.table)} FOR EACH ROW`,
@@ -39,7 +39,7 @@ export function triggerObjects(table: TableModel, specs: TriggerSpec[]): DbObjec
       'END',
     );
     const { id, create } = textTrigger(sqlite, table, purpose, definition);
-    return { id, create: guard ? [guard, ...create] : create, parents };
+    return { id, create: [...guards, ...create], parents };
   });
 }
 

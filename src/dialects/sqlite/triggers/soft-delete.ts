@@ -1,6 +1,7 @@
+import { sql } from 'drizzle-orm';
 import { getTableConfig, type SQLiteTable } from 'drizzle-orm/sqlite-core';
 import type { Link, Links } from '../../../features/soft-delete/links.js';
-import { isLiveOnly } from '../../../features/soft-delete/live.js';
+import { liveLimit } from '../../../features/soft-delete/live.js';
 import { DIRECTIONS, type Direction, type Refusal, Rules } from '../../../features/soft-delete/rules.js';
 import { isSoft, type SoftTable } from '../../../features/soft-delete/table.js';
 import { indent, type Line, lines } from '../../../model/code.js';
@@ -10,9 +11,8 @@ import { refuseRowName } from '../../common/triggers.js';
 import { SESSION, sqlite } from '../helpers/engine.js';
 import { rowKeyOf } from '../helpers/row-key.js';
 import { misfitValue } from '../migrate/hazards.js';
-import { notForeignKeyAction } from './audit.js';
+import { notForeignKeyAction, stampingGuards } from './audit.js';
 import { mend } from './mend.js';
-import { guardIndexes } from './neighbours.js';
 import type { TriggerSpec } from './object.js';
 import { marked, notMarked } from './own-tables.js';
 import { collides } from './unique.js';
@@ -41,7 +41,7 @@ function fill(table: SoftTable, rules: Rules): TriggerSpec[] {
       on: afterUpdateOf(rules.watched(table)),
       when: [notMarked(table, 'mending', 'cascading', 'descending'), notForeignKeyAction(table), `(${wrong})`],
       body: marked('mending', table, mend(table, values)),
-      guard: guardIndexes(table),
+      guards: stampingGuards(table),
       mends: values.map((value) => ({ ...value, when: `(${list('NEW')}) IS NOT (${list('OLD')})` })),
     },
   ];
@@ -104,10 +104,13 @@ function arrivals(table: SoftTable, rules: Rules): TriggerSpec[] {
 /** SQLite's own error rarely names the index. And `OR REPLACE` would delete the live row instead. */
 function uniques(table: SoftTable, rules: Rules): TriggerSpec[] {
   const name = rules.name(table);
-  const indexes = getTableConfig(table.source as SQLiteTable).indexes.filter(({ config }) => isLiveOnly(config.where));
+  const indexes = getTableConfig(table.source as SQLiteTable).indexes.filter(({ config }) => liveLimit(config.where));
   const checks = indexes.map(({ config }) => {
+    const own = liveLimit(config.where)?.own;
+    // It is NULL, and so equal to nothing, for a row that the user's condition leaves out.
+    const parts = own ? [...config.columns, sql`CASE WHEN ${own} THEN 1 END`] : config.columns;
     return refuse({
-      when: `EXISTS (SELECT 1 FROM ${name} WHERE ${rules.at(table, name)} IS NULL\n  AND ${collides(table, config.columns)})`,
+      when: `EXISTS (SELECT 1 FROM ${name} WHERE ${rules.at(table, name)} IS NULL\n  AND ${collides(table, parts)})`,
       message: `UNIQUE constraint failed: index '${config.name}', as a live row of ${table.table} has the same values`,
     });
   });
