@@ -35,7 +35,7 @@ export interface Writer {
 }
 
 /** The same for selects. */
-export interface Reader {
+interface Reader {
   select<Row>(fields?: object): { from(table: Table | SQL): Select<Row> };
 }
 
@@ -54,6 +54,12 @@ export interface Write extends PromiseLike<unknown> {
   returning(fields: object): Write;
   limit(rows: number): Write;
   all(): unknown[];
+}
+
+/** Starts a select that passes by Drizzle's cache, which does not hear of what triggers and migrations write. */
+export function uncachedSelect<Row>(db: object, from: Table | SQL, fields?: object): Select<Row> {
+  const select = (db as Reader).select<Row>(fields).from(from);
+  return select.$withCache?.(false) ?? select;
 }
 
 /** The database behind `withReplicas()` that takes the writes, or else the one given. */

@@ -1,9 +1,11 @@
 // What MySQL's triggers, privileges and DDL cannot give, and the ways round.
+import { sql } from 'drizzle-orm';
 import { alias } from 'drizzle-orm/mysql-core';
 import { describe, expect, test } from 'vitest';
 import { afterFile, failure, uniqueName } from '../support/database.js';
 import { appOf, historyProject, recorded } from '../support/history.js';
 import { withRows } from '../support/no-loss.js';
+import { mark, softProject, softTable } from '../support/soft-delete.js';
 import { connectMysql, deployedOn, mysqlUrl } from '../support/targets.js';
 
 const OLD = "'2001-01-01 00:00:00'";
@@ -177,4 +179,17 @@ describe.runIf(mysqlUrl)('mysql', async () => {
       ]);
     });
   });
+});
+
+test.runIf(mysqlUrl)('purge notices an undeclared key only with the TRIGGER privilege, and works without', async () => {
+  const app = await softProject('mysql', softTable('posts'));
+  await app.run(
+    'create table by_hand (post integer, foreign key (post) references posts (id) on delete cascade)',
+    'insert into posts (id) values (1)',
+    mark('posts', 'true'),
+  );
+  const purgeWith = async (privileges) =>
+    app.purge(await connectMysql((await accountWith(app.db, privileges)).url), app.posts, { where: sql`true` });
+  expect((await failure(purgeWith('select, delete, trigger'))).message).toContain('live rows of by_hand');
+  expect(await purgeWith('select, delete')).toBe(1);
 });

@@ -1,6 +1,6 @@
 // A history table, as the helpers see it.
 import { aliasedTable, type Column, getTableColumns, getTableName, is, SQL, sql, Table } from 'drizzle-orm';
-import { primaryOf, type Reader, rendererOf, type Select, tableAs } from '../../model/drizzle-database.js';
+import { primaryOf, rendererOf, type Select, tableAs, uncachedSelect } from '../../model/drizzle-database.js';
 import { columnName } from '../../model/drizzle-internals.js';
 import { NOTES } from '../../model/own-names.js';
 import { tableLabel } from '../../model/place.js';
@@ -69,10 +69,9 @@ export class History {
     return `${tableLabel(placeOf(this.table))}, ${this.owner}`;
   }
 
-  /** Starts a select that passes by Drizzle's cache, which does not hear of what triggers write. */
+  /** Starts a select that passes by Drizzle's cache. */
   select<Row>(from: Table | SQL, fields?: object): Select<Row> {
-    const select = (this.db as Reader).select<Row>(fields).from(from);
-    return select.$withCache?.(false) ?? select;
+    return uncachedSelect(this.db, from, fields);
   }
 
   /** One value, as text. */

@@ -1,7 +1,8 @@
 import { is, SQL, sql, type Table } from 'drizzle-orm';
 import type { Write } from '../../model/drizzle-database.js';
-import { tableLabel } from '../../model/place.js';
+import { invalidDeclaration, type TableRef, tableLabel } from '../../model/place.js';
 import type { InstantSettings } from '../../model/settings.js';
+import { placeOf } from '../../model/table.js';
 import { locate, StampsError } from '../../support/errors.js';
 import { checkOptions, flag, positive, type Rules } from '../../support/options.js';
 import { toEpochNanoseconds } from '../../time/exact-time.js';
@@ -10,6 +11,7 @@ import type { Temporal } from '../../time/temporal.js';
 import { batcherOf, type Work } from '../batch.js';
 import { run, type Steps, step } from '../steps.js';
 import { softTable, unaliased } from './table.js';
+import { findUnguardedKey, type KeyCatalog } from './unguarded-keys.js';
 
 /** The options of `purge()`. It needs `before`, `where` or both. */
 export type PurgeOptions = Limits & ({ before: unknown } | { where: unknown });
@@ -46,10 +48,21 @@ export function purgeRows<Result>(
   db: object,
   table: Table,
   options: PurgeOptions,
+  catalogOf: (table: TableRef) => KeyCatalog,
   batch: (purge: Purge) => number | PromiseLike<number>,
 ): Result {
   function* batches(): Steps<number> {
     const purge = planPurge(table, options);
+    const place = placeOf(table);
+    const key = yield* findUnguardedKey(db, catalogOf(place), purge.mode === 'dependents');
+    if (key) {
+      const orElse = purge.mode === 'on' ? ' If that table has no soft delete, dependents: true lets its rows go.' : '';
+      throw invalidDeclaration(
+        place,
+        `purge() could take live rows of ${key.label} through the ON DELETE CASCADE on its ${key.part}, which no trigger guards. Declare that key in the schema, and migrate; drizzle-stamps check --db says how.${orElse}`,
+      );
+    }
+
     let total = 0;
     for (;;) {
       const count = yield* step(() => batch(purge));

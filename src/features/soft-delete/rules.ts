@@ -18,6 +18,9 @@ export type Direction = 'delete' | 'undelete';
 /** Both of them. */
 export const DIRECTIONS: Direction[] = ['delete', 'undelete'];
 
+/** Words that only the trigger has which keeps a purge from a table's live rows. */
+export const LIVE_ROW_REFUSAL = 'purge() would take a live row';
+
 /** SQL that is true for a write which the database must refuse, and what it says then. */
 export interface Refusal {
   when: string;
@@ -197,7 +200,7 @@ export class Rules {
     return isSoft(table)
       ? {
           when: `${mode} <> '' AND ${exists(`${this.at(table, row)} IS NULL`)}`,
-          message: `${label}: purge() would take a live row of it through a foreign key. Move or delete that row first`,
+          message: `${label}: ${LIVE_ROW_REFUSAL} of it through a foreign key. Move or delete that row first`,
         }
       : {
           when: `${mode} = 'on' AND ${exists('TRUE')}`,

@@ -34,7 +34,7 @@ export async function undeclaredKeys(
       .realChildren(parent)
       .filter((link) => findTable(link.child) === findTable(child))
       .some(({ columns }) => columns.some(({ name }) => isStoredAs(part.toLowerCase(), name.toLowerCase())));
-    const detail = `its ON DELETE CASCADE from ${tableLabel(parent)} is not in the schema, so soft delete does not follow it, and purge() would take its rows`;
+    const detail = `its ON DELETE CASCADE from ${tableLabel(parent)} is not in the schema, so soft delete does not follow it, and no trigger guards its rows against purge()`;
     return isDeclared ? [] : [{ kind: 'unfit', table: child, name: part, detail, mend: MEND, fix: [] }];
   });
 }

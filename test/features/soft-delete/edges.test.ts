@@ -10,7 +10,7 @@ import { connect, createRole, failure } from '../../support/database.js';
 import { allRows, withRows } from '../../support/no-loss.js';
 import { Project } from '../../support/project.js';
 import { mark, softProject, softTable } from '../../support/soft-delete.js';
-import { DIALECTS, projectOn, TARGETS } from '../../support/targets.js';
+import { DIALECTS, projectOn } from '../../support/targets.js';
 
 const OLD = "'2001-01-01 00:00:00.000000'";
 const PROTECT = { options: 'softDelete: { protect: true }' };
@@ -289,25 +289,6 @@ test("protect refuses a row's move to another partition", async () => {
   await project.migrate(db);
   await db.query('insert into t (id) values (2); update t set id = 3');
   expect((await failure(db.query('update t set id = 1'))).message).toContain('protected from DELETE');
-});
-
-test.each(DIALECTS)('%s: a key that was made by hand is guarded once the schema declares it', async (dialect) => {
-  const posts = softTable('posts');
-  const { db, project } = await withRows(dialect, posts, {
-    byHand: [
-      'create table likes (id integer primary key, post integer, foreign key (post) references posts (id) on delete cascade)',
-    ],
-    rows: ['insert into posts (id) values (1)', 'insert into likes values (1, 1)', mark('posts', 'true')],
-  });
-  expect(await project.drift()).toMatchObject([{ kind: 'unfit', table: 'likes', name: 'post' }]);
-
-  await project.schema(posts + softTable('likes', { post: 'posts' }, { options: null })).generate();
-  const existing = /CREATE TABLE .likes.*?\n\);|ALTER TABLE .likes. ADD CONSTRAINT.*?;/gs;
-  project.write(project.migrations().at(-1), project.lastMigration().replace(existing, 'SELECT 1;'));
-  await project.expectClean(db);
-  const { posts: table } = await project.tables();
-  const purging = () => TARGETS[dialect].helpers.purge(db, table, { where: sql`true` });
-  expect((await failure(purging)).message).toContain('purge() would take rows of it');
 });
 
 test.each(DIALECTS.filter((dialect) => dialect !== 'mysql'))(

@@ -9,6 +9,7 @@ import { unaliased } from '../../../features/soft-delete/table.js';
 import type { SoftDeletable } from '../../../features/soft-delete/types.js';
 import type { Executor, Write, Writer } from '../../../model/drizzle-database.js';
 import { mysql } from './engine.js';
+import { keyCatalog } from './key-catalog.js';
 import { affectedBy, withVariable } from './session.js';
 
 /** Soft-deletes the live rows that match `where`, and gives their number. Their children follow, uncounted. */
@@ -31,7 +32,7 @@ export function purge<T extends MySqlTable>(
   table: SoftDeletable<T>,
   options: PurgeOptions,
 ): Promise<number> {
-  return purgeRows(db, table, options, ({ condition, batchSize, mode }) => {
+  return purgeRows(db, table, options, keyCatalog, ({ condition, batchSize, mode }) => {
     const remove = (tx: object): Write => (tx as Writer).delete(table).where(condition).limit(batchSize);
     return withVariable(db, '@stamps_purge', mode, remove).then(affectedBy);
   });

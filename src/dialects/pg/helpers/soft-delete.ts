@@ -7,6 +7,7 @@ import { countIn, type PurgeOptions, purgeRows } from '../../../features/soft-de
 import type { SoftDeletable } from '../../../features/soft-delete/types.js';
 import type { Executor, Write, Writer } from '../../../model/drizzle-database.js';
 import { pg } from './engine.js';
+import { keyCatalog } from './key-catalog.js';
 import { withLocalSetting } from './session.js';
 
 /**
@@ -38,7 +39,7 @@ export function purge<T extends PgTable>(
   table: SoftDeletable<T>,
   options: PurgeOptions,
 ): Promise<number> {
-  return purgeRows(db, table, options, ({ condition, batchSize, mode }) => {
+  return purgeRows(db, table, options, keyCatalog, ({ condition, batchSize, mode }) => {
     // The condition stands twice, since a row may be undeleted meanwhile, and partitions share their ctids.
     const chosen = sql`ctid = any (array(select ctid from ${table} where ${condition} limit ${batchSize})) and ${condition}`;
     const remove = (on: object): Write => (on as Writer).delete(table).where(chosen).returning(ones());

@@ -11,6 +11,7 @@ import type { Outcome } from '../../../features/steps.js';
 import { run, step } from '../../../features/steps.js';
 import { isSynchronous, type Write, type Writer } from '../../../model/drizzle-database.js';
 import { sqlite } from './engine.js';
+import { keyCatalog } from './key-catalog.js';
 import { rowKeyOf } from './row-key.js';
 import { type Database, withEntry } from './session-entry.js';
 
@@ -41,7 +42,7 @@ export function purge<Db extends Database, T extends SQLiteTable>(
   table: SoftDeletable<T>,
   options: PurgeOptions,
 ): Outcome<Db, number> {
-  return purgeRows(db, table, options, ({ condition, batchSize, mode }) => {
+  return purgeRows(db, table, options, keyCatalog, ({ condition, batchSize, mode }) => {
     const columns = rowKeyOf(softTable('purge()', table).model).map(({ source }) => source);
     const key = columns.length > 0 ? sql.join(columns, sql`, `) : sql`_rowid_`;
     // Most builds of SQLite have no DELETE … LIMIT.
