@@ -1,6 +1,6 @@
 // The list form of withActor() and withoutStamps(), for drivers that have db.batch.
 import type { BatchItem } from 'drizzle-orm/batch';
-import { primaryOf } from '../model/drizzle-database.js';
+import { primaryOf, takesBatches } from '../model/drizzle-database.js';
 import { StampsError } from '../support/errors.js';
 import { type Counted, isCounted } from './counted.js';
 
@@ -22,7 +22,7 @@ export interface Batcher {
 
 /** What takes a database's batches, if anything does. `withReplicas()` of Drizzle 0.x passes none on. */
 export function batcherOf(db: object): Batcher | undefined {
-  return [db, primaryOf(db)].find((one): one is Batcher => 'batch' in one);
+  return [db, primaryOf(db)].find((one): one is Batcher => takesBatches(one));
 }
 
 /** Sends `queries` as one batch, between statements of ours, and returns their results alone. */

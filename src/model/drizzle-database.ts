@@ -22,6 +22,13 @@ export function driverOf(db: object): string {
   return Reflect.get(Reflect.get(db, 'session')?.constructor ?? {}, Symbol.for('drizzle:entityKind')) ?? '';
 }
 
+/** Whether a database takes batches. A SQLite proxy has the method even if it was given no callback for them. */
+export function takesBatches(db: object): boolean {
+  if (!('batch' in db) || driverOf(db) !== 'SQLiteRemoteSession') return 'batch' in db;
+  const session = Reflect.get(db, 'session');
+  return Boolean(session.batchCLient ?? session.client.batch);
+}
+
 /** Whether a database's driver answers at once. */
 export function isSynchronous(db: object): boolean {
   return Reflect.get(db, 'resultKind') === 'sync';

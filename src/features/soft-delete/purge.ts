@@ -59,7 +59,7 @@ export function purgeRows<Result>(
       const orElse = purge.mode === 'on' ? ' If that table has no soft delete, dependents: true lets its rows go.' : '';
       throw invalidDeclaration(
         place,
-        `purge() could take live rows of ${key.label} through the ON DELETE CASCADE on its ${key.part}, which no trigger guards. Declare that key in the schema, and migrate; drizzle-stamps check --db says how.${orElse}`,
+        `purge() could take live rows of ${key.label} through the ON DELETE CASCADE on its ${key.columns.join(', ')}, which no trigger guards. Declare that key in the schema, and migrate; drizzle-stamps check --db says how.${orElse}`,
       );
     }
 

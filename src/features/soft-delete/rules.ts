@@ -65,7 +65,7 @@ export class Rules {
     return `${this.at(table, live)} IS NULL AND ${this.at(table, deleted)} IS NOT NULL`;
   }
 
-  /** Whether one row is the parent of another. The parent comes first, for SQLite then compares as its foreign key does. */
+  /** Whether one row is the parent of another. The parent comes first, for SQLite then compares as its foreign key does. `watchedKeys` reads this back. */
   joins({ columns, references }: Link<TableModel>, parent: string, child: string): string {
     return `(${columnList(this.engine, references, parent)}) = (${columnList(this.engine, columns, child)})`;
   }

@@ -7,7 +7,7 @@ import { Links } from './links.js';
 import { isSoft } from './table.js';
 
 const MEND =
-  "Declare the key with onDelete: 'cascade', and its table if the schema lacks it. Take what exists already out of the migration that generate then writes. Or give the key another ON DELETE in the database.";
+  "Declare the key with onDelete: 'cascade' and the name that it has, and its table if the schema lacks it. From the migration that generate then writes, remove the statements that make them again (on SQLite, a table's whole rebuild), and keep our blocks. Or give the key another ON DELETE in the database.";
 
 /**
  * The cascading keys that only the database has, where a purge can come. The triggers know nothing of them.

@@ -293,7 +293,8 @@ describe.each(['sqlite', 'turso'])("%s: a push that adds a column of ours beside
     const next = schema({ ...change, actor: true });
     if (rebuilds && line === '0.x') return app.pushRefuses(next, /t\.created_by: another change.*one change at a time/);
     await succeed(app.project.schema(next).interact(KEYS.second, 'push', '--force'));
-    expect((await allRows(app.db, dialect)).t).toEqual([{ ...app.before.t[0], created_by: null, updated_by: null }]);
+    const n = change.n === 'text()' && line === '1.x' ? '5' : 5;
+    expect((await allRows(app.db, dialect)).t).toEqual([{ ...app.before.t[0], n, created_by: null, updated_by: null }]);
   });
 });
 

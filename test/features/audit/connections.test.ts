@@ -1,4 +1,5 @@
 // The actor belongs to a connection, so a write gets that of the connection which it happens to use.
+
 import { sql } from 'drizzle-orm';
 import { drizzle as onMysqlProxy } from 'drizzle-orm/mysql-proxy';
 import { drizzle as onPg } from 'drizzle-orm/node-postgres';
@@ -11,6 +12,7 @@ import * as sqliteHelpers from 'drizzle-stamps/sqlite';
 import { expect, test, vi } from 'vitest';
 import { afterFile, connect, failure } from '../../support/database.js';
 import { line } from '../../support/project.js';
+import { mark, softProject, softTable } from '../../support/soft-delete.js';
 import { deployedOn } from '../../support/targets.js';
 
 const SCHEMA = `export const t = anyTable('t', { id: integer(), ...auditColumns({ actor: true }) });`;
@@ -36,13 +38,25 @@ test("on pg, a tx that is kept beyond its callback writes as its connection's ne
   expect(await withActor(pool, 'bob', () => creatorThrough(kept))).toBe('bob');
 });
 
-test('on a SQLite proxy with one connection, every write has the actor of the running call', async () => {
-  const { db: file } = await deployedOn('sqlite', SCHEMA);
+/** A proxy with one connection, and no callback for batches. */
+function proxyTo(file) {
   const all = async (text, params) => {
     const statement = file.$client.prepare(text);
     return statement.reader ? statement.raw().all(params) : statement.run(params) && [];
   };
-  const proxy = onSqliteProxy(line === '0.x' ? async (...query) => ({ rows: await all(...query) }) : { all, run: all });
+  return onSqliteProxy(line === '0.x' ? async (...query) => ({ rows: await all(...query) }) : { all, run: all });
+}
+
+test('on a SQLite proxy without batches, purge works and a list is refused', async () => {
+  const { db: file, t, run } = await softProject('sqlite', softTable('t'));
+  await run('insert into t (id) values (1), (2)', mark('t', 'id = 1'));
+  expect(await sqliteHelpers.purge(proxyTo(file), t, { where: sql`true` })).toBe(1);
+  expect((await failure(sqliteHelpers.withActor(proxyTo(file), 'ada', []))).message).toContain('pass a callback');
+});
+
+test('on a SQLite proxy with one connection, every write has the actor of the running call', async () => {
+  const { db: file } = await deployedOn('sqlite', SCHEMA);
+  const proxy = proxyTo(file);
   await sqliteHelpers.withActor(proxy, 'ada', () => proxy.run(sql`insert into t (id) values (1)`));
   expect(await file.query('select created_by from t')).toEqual([{ created_by: 'ada' }]);
 });

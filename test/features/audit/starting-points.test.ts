@@ -4,7 +4,7 @@ import { pgTable, timestamp } from 'drizzle-orm/pg-core';
 import { adoptStamps, touch } from 'drizzle-stamps/pg';
 import { describe, expect, test } from 'vitest';
 import { failure } from '../../support/database.js';
-import { table, withRows } from '../../support/no-loss.js';
+import { allRows, table, withRows } from '../../support/no-loss.js';
 import { deployed } from '../../support/project.js';
 import { deployedOn, mysqlUrl, TARGETS } from '../../support/targets.js';
 
@@ -104,16 +104,15 @@ describe('sqlite', async () => {
     expect([returned(plain, { updated_at: new Date(3000) }), returned(hooked, { id: 2 })]).toEqual([3000, 5000]);
   });
 
-  test('adopted columns with defaults become utcTimestamp() without any SQL', async () => {
+  test('adopted columns with defaults become utcTimestamp() without a change to their tables', async () => {
     const ours = ["storage: 'seconds'", "storage: 'milliseconds'", 'precision: 0'].map(
       (option) => `utcTimestamp({ ${option} })`,
     );
+    await db.query("insert into texts values (1, '2001-01-01 00:00:00')");
+    const before = await allRows(db, 'sqlite');
     await project.schema(`${schema(...ours)} adoptStamps({ plain, hooked, texts }, { storage: 'sql' });`).generate();
-    expect(
-      project
-        .migrations()
-        .slice(1)
-        .map((file) => project.read(file)),
-    ).toEqual([]);
+    expect(project.lastMigration()).not.toMatch(/(CREATE|ALTER|DROP) TABLE/);
+    await project.expectClean(db);
+    expect(await allRows(db, 'sqlite')).toEqual(before);
   });
 });

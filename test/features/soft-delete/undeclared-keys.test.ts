@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { connect, createRole, failure } from '../../support/database.js';
 import { withRows } from '../../support/no-loss.js';
 import { mark, softProject, softTable } from '../../support/soft-delete.js';
-import { DIALECTS, projectOn, TARGETS } from '../../support/targets.js';
+import { DIALECTS, deployedOn, projectOn, TARGETS } from '../../support/targets.js';
 
 const cascades = (parent) => `references ${parent} (id) on delete cascade`;
 // MySQL takes this name, and PostgreSQL cuts it.
@@ -49,6 +49,27 @@ describe.each(DIALECTS)('%s', async (dialect) => {
     expect(error.code).toBe('INVALID_DECLARATION');
     expect(error.message).toContain(`live rows of ${child}${n} through the ON DELETE CASCADE on its extra`);
     expect([await app.ids(`posts${n}`), await app.ids(child + n)]).toEqual([[1], [2]]);
+  });
+
+  test.each([
+    ['another table has a declared key', 'mails', 'owner'],
+    ['the trigger reads a column of the parent', 'files', 'id'],
+    ['the table has a declared key to another parent', 'replies', 'owner'],
+  ])('purge refuses a key on a column by whose name %s', async (_, child, column) => {
+    const { db, project } = await deployedOn(
+      dialect,
+      `${softTable('users')} ${softTable('posts', { owner: 'users' })} ${softTable('files', { owner: 'users' }, { options: null })}
+      ${softTable('mails', { sender: 'users' }, { options: null })} ${softTable('replies', { post: 'posts' }, { options: null })}`,
+    );
+    // Made anew, as SQLite adds no key to a column.
+    const declared = { mails: ['sender', 'users'], files: ['owner', 'users'], replies: ['post', 'posts'] }[child];
+    await db.query(`drop table ${child}`);
+    await db.query(`create table ${child} (${column} integer, ${declared[0]} integer,
+      foreign key (${declared[0]}) ${cascades(declared[1])}, foreign key (${column}) ${cascades('users')})`);
+    const { users } = await project.tables();
+    expect((await failure(() => app.purge(db, users, { where: sql`true` }))).message).toContain(
+      `live rows of ${child} through the ON DELETE CASCADE on its ${column},`,
+    );
   });
 
   test('the rows of a table outside the schema go only with dependents', async () => {
@@ -110,4 +131,31 @@ test("a key to one partition stops an ordinary role's purge, and a declared key 
   expect(await purge(1)).toBe(1);
   await db.query(`create table by_hand (t integer ${cascades('t_all')})`);
   expect((await failure(purge(2))).message).toContain('live rows of by_hand');
+});
+
+test('a table of the same name in another schema is not taken for the declared one', async () => {
+  const app = await softProject('postgresql', softTable('t') + softTable('kids', { t: 't' }, { options: null }));
+  await app.run(`create schema other; create table other.kids (t integer ${cascades('t')})`);
+  expect((await failure(app.purge(app.db, app.t, { where: sql`true` }))).message).toContain('live rows of kids');
+});
+
+test("on SQLite, the mend for a key that makes drizzle-kit rebuild its table keeps that table's children", async () => {
+  const schema = (keys) => softTable('posts') + softTable('notes', keys) + softTable('likes', { note: 'notes' });
+  const app = await softProject('sqlite', schema({}).replace(/(anyTable\('notes', \{)/, '$1 post: integer(),'));
+  await app.run(
+    'alter table notes drop post',
+    `alter table notes add post integer ${cascades('posts')}`,
+    'insert into posts (id) values (1)',
+    'insert into notes (id, post) values (1, 1)',
+    'insert into likes (id, note) values (1, 1)',
+  );
+  const { project } = app;
+  expect(await project.drift()).toMatchObject([{ kind: 'unfit', table: 'notes', name: 'post' }]);
+
+  await project.schema(schema({ post: 'posts' })).generate();
+  const rebuild = /PRAGMA foreign_keys=OFF;.*PRAGMA foreign_keys=ON;/s;
+  project.write(project.migrations().at(-1), project.lastMigration().replace(rebuild, 'SELECT 1;'));
+  await project.expectClean(app.db);
+  await app.run(mark('posts', 'true'));
+  expect(await app.deleted()).toBe('posts 1, notes 1, likes 1');
 });
