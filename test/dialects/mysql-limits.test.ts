@@ -193,3 +193,10 @@ test.runIf(mysqlUrl)('purge notices an undeclared key only with the TRIGGER priv
   expect((await failure(purgeWith('select, delete, trigger'))).message).toContain('live rows of by_hand');
   expect(await purgeWith('select, delete')).toBe(1);
 });
+
+test.runIf(mysqlUrl)('dependents does not cover an undeclared key of a stamped table', async () => {
+  const app = await softProject('mysql', softTable('posts') + softTable('stamped', {}, { options: '' }));
+  await app.run('alter table stamped add foreign key (id) references posts (id) on delete cascade');
+  const purging = app.purge(app.db, app.posts, { where: sql`true`, dependents: true });
+  expect((await failure(purging)).message).toContain('live rows of stamped');
+});
