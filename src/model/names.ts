@@ -1,5 +1,3 @@
-import { fingerprint } from './fingerprint.js';
-
 /** PostgreSQL's limit, which is the lowest. */
 const MAX_BYTES = 63;
 
@@ -9,10 +7,9 @@ export function clip(name: string, bytes: number = MAX_BYTES): string {
   return name.slice(0, read);
 }
 
-/** A name that is unique in a schema. The suffix tells `a_b` + `c` from `a` + `b_c`, and long names from each other. */
-export function objectName(...parts: string[]): string {
-  const suffix = `_${fingerprint(parts)}`;
-  return clip(`stamps_${parts.join('_')}`, MAX_BYTES - suffix.length) + suffix;
+/** What the name of one of our objects starts with. It leaves room for `_` and a fingerprint. */
+export function nameStem(...parts: string[]): string {
+  return clip(`stamps_${parts.join('_')}`, MAX_BYTES - '_00000000'.length);
 }
 
 /** Whether a name that a database or a statement has is a declared one, which PostgreSQL may have cut. */

@@ -3,7 +3,7 @@
 import type { TriggerDeclaration } from '../../features/custom-trigger/declare.js';
 import { refuseTrigger } from '../../features/custom-trigger/write.js';
 import { descriptionNote } from '../../features/described/described.js';
-import { objectName } from '../../model/names.js';
+import { objectName } from '../../model/fingerprint.js';
 import type { DbObject, PlacedObject } from '../../model/objects.js';
 import { invalidDeclaration, type TableRef } from '../../model/place.js';
 import type { Syntax } from '../../model/syntax.js';

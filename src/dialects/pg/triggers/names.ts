@@ -1,4 +1,5 @@
-import { clip, objectName } from '../../../model/names.js';
+import { objectName } from '../../../model/fingerprint.js';
+import { clip } from '../../../model/names.js';
 import type { TableRef } from '../../../model/place.js';
 
 /** A table's place as the server stores it. */

@@ -1,7 +1,7 @@
 import { getTableConfig, type PgTable } from 'drizzle-orm/pg-core';
 import { lines, SIGNATURE } from '../../../model/code.js';
 import { type ForeignKey, readForeignKey } from '../../../model/drizzle-internals.js';
-import { objectName } from '../../../model/names.js';
+import { objectName } from '../../../model/fingerprint.js';
 import type { DbObject, ObjectId, PlacedObject } from '../../../model/objects.js';
 import type { TableRef } from '../../../model/place.js';
 import type { TableModel } from '../../../model/table.js';

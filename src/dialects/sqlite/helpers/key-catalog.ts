@@ -1,6 +1,6 @@
 import { sql } from 'drizzle-orm';
 import { isNamedInAnyCase, type KeyCatalog } from '../../../features/soft-delete/unguarded-keys.js';
-import { objectName } from '../../../model/names.js';
+import { nameStem } from '../../../model/names.js';
 import type { TableRef } from '../../../model/place.js';
 
 /** The keys and triggers that a purge meets. Cloudflare lets nobody look into its own tables. */
@@ -14,7 +14,7 @@ export function keyCatalog({ table }: TableRef): KeyCatalog {
     triggers: sql`select lower(tbl_name) as holder, tbl_name as label, name, case when instr(sql, 'purge() would') then sql else '' end as code
       from sqlite_master where type = 'trigger' and name glob 'stamps_*'`,
     isNamed: isNamedInAnyCase,
-    showsSoft: ({ label, name }) => name === objectName(label, 'deletion'),
+    showsSoft: ({ label, name }) => name.slice(0, name.lastIndexOf('_')) === nameStem(label, 'deletion'),
     cascadeFires: true,
   };
 }
