@@ -14,7 +14,7 @@ const STACKS = [
 if (spawnSync('micromamba', ['--version']).error) throw new Error('The matrix needs micromamba on the PATH.');
 const work = mkdtempSync(join(tmpdir(), 'stamps-matrix-'));
 const copy = join(work, 'checkout');
-cpSync('.', copy, { recursive: true, verbatimSymlinks: true });
+cpSync('.', copy, { recursive: true, verbatimSymlinks: true, filter: (path) => !path.endsWith('.sandbox') });
 // Under root the server runs as another user, who must be able to reach its programs.
 chmodSync(work, 0o755);
 
