@@ -40,7 +40,7 @@ test.for(RUNS)(
       async function apply(before, made) {
         // Here Drizzle 0.x asks to empty a table, or miscopies it, with none of our columns involved.
         const isSqlitePush = method === 'push' && line === '0.x' && ['sqlite', 'turso'].includes(dialect);
-        if (isSqlitePush && /renameTable/.test(made) && renamesOwnColumn(before, model.tables, made))
+        if (isSqlitePush && /renameTable/.test(made) && hasNewOwnName(before, model.tables, made))
           return { context: made, left: 'theirs' };
 
         const count = project.migrations().length;
@@ -112,11 +112,11 @@ test.for(RUNS)(
     }),
 );
 
-/** Whether a step renames a column that the user declares, which may be a stamp. */
-function renamesOwnColumn(before, tables, made) {
+/** Whether a step adds or renames a column that the user declares, which may be a stamp. */
+function hasNewOwnName(before, tables, made) {
   const namesOf = (table) => JSON.stringify(table?.names);
   const hasOtherNames = (table) => namesOf(table) !== namesOf(before.find(({ id }) => id === table.id) ?? table);
-  return /renameColumn/.test(made) || tables.some((table) => !table.audit && hasOtherNames(table));
+  return /(add|rename)Column/.test(made) || tables.some((table) => !table.audit && hasOtherNames(table));
 }
 
 /** On MariaDB, Drizzle 0.x sees no primary key, and empties a table whose integers lack the server's widths. */
