@@ -39,7 +39,11 @@ export function isSignificant({ kind }: Token): boolean {
 /** The name that a token spells. In a name's place, SQLite and MySQL can take a string too. */
 export function nameOf({ kind, text }: Token, lexicon: Lexicon): string | undefined {
   if (kind === 'word') return lexicon.caseSensitive ? text.replace(/[A-Z]+/g, (upper) => upper.toLowerCase()) : text;
-  if (kind !== 'name' && kind !== 'string') return undefined;
+  return kind === 'name' || kind === 'string' ? unquote(text) : undefined;
+}
+
+/** What stands between a pair of quotes. */
+export function unquote(text: string): string {
   const quote = text.slice(-1);
   return text.slice(1, -1).replaceAll(quote + quote, quote);
 }

@@ -1,4 +1,5 @@
 // Reads back, from the code of a trigger that guards a purge, which keys it looks along.
+import { unquote } from '../../sql/tokens.js';
 
 /** A key as the code names it. A name is its parts: `['blog', 'posts']`. `parent` is absent for the trigger's own table. */
 export interface WatchedKey {
@@ -24,8 +25,5 @@ export function watchedKeys(code: string): WatchedKey[] {
 }
 
 function namesIn(text: string): string[] {
-  return Array.from(text.matchAll(new RegExp(QUOTED, 'g')), ([quoted]) => {
-    const quote = quoted.charAt(0);
-    return quoted.slice(1, -1).replaceAll(quote + quote, quote);
-  });
+  return Array.from(text.matchAll(new RegExp(QUOTED, 'g')), ([quoted]) => unquote(quoted));
 }

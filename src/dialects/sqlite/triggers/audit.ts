@@ -5,10 +5,10 @@ import { columnName } from '../../../model/drizzle-internals.js';
 import type { Hazard } from '../../../model/hazard.js';
 import { quoteColumns } from '../../../model/syntax.js';
 import type { AuditModel, TableModel } from '../../../model/table.js';
-import { now, SESSION, sqlite } from '../helpers/engine.js';
+import { now, sqlite } from '../helpers/engine.js';
 import { misdeclaredFormat } from '../migrate/hazards.js';
 import { mend } from './mend.js';
-import { guardIndexes } from './neighbours.js';
+import { failWith, guardIndexes } from './neighbours.js';
 import type { TriggerSpec } from './object.js';
 import { marked, notMarked } from './own-tables.js';
 
@@ -20,15 +20,15 @@ export function auditTriggers(table: TableModel): TriggerSpec[] {
   const { audit } = table;
   if (!audit?.settings.triggers) return [];
   const specs = [...onInsert(table, audit), ...onUpdate(table, audit), ...onFrozenUpdate(table, audit)];
-  return specs.map((spec) => ({ ...spec, body: indent(spec.body), guards: stampingGuards(table) }));
+  const guards = stampingGuards(table);
+  return specs.map((spec) => ({ ...spec, body: indent(spec.body), guards }));
 }
 
 /** What stops a migration in which a trigger that writes a table's stamps would do harm. */
 export function stampingGuards(table: TableModel): string[] {
   const formats = table.columns.flatMap((column) => misdeclaredFormat(table, column, table.table, column.name));
-  // Without a table of its own, whose drop in a later migration would make the trigger look stale.
   const stop = ({ query, message }: Hazard): string =>
-    `INSERT INTO ${SESSION} (name) SELECT json_extract('{}', problem)\nFROM (SELECT ${sqlite.quoteText(message)} AS problem FROM (${query}) GROUP BY 1);`;
+    failWith('problem', `(SELECT ${sqlite.quoteText(message)} AS problem FROM (${query}) GROUP BY 1)`);
   return [guardIndexes(table), ...formats.map(stop)];
 }
 

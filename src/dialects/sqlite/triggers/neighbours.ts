@@ -63,15 +63,22 @@ export function neighbours({ table, columns }: TableModel): string {
   );
 }
 
-/** A statement that fails beside a trigger which would damage an index. A bad JSON path is the one error that quotes any text. */
+/** A statement that fails beside a trigger which would damage an index. */
 export function guardIndexes(table: TableModel): string {
   const mend = `iif(harm = 'feedsIndex', ${quoteText(HARMS.feedsIndex.mend)}, ${quoteText(HARMS.indexesStamp.mend)})`;
-  return lines(
-    `INSERT INTO ${SESSION} (name) SELECT json_extract('{}', ${quoteText(`${table.table}: the trigger `)} || name`,
-    `  || ' would damage its full-text index beside our stamps. ' || ${mend} || ', in a migration before this one')`,
-    `FROM (${neighbours(table)})`,
-    "WHERE harm <> 'addsRows';",
+  const message = lines(
+    `${quoteText(`${table.table}: the trigger `)} || name`,
+    `  || ' would damage its full-text index beside our stamps. ' || ${mend} || ', in a migration before this one'`,
   );
+  return failWith(message, lines(`(${neighbours(table)})`, "WHERE harm <> 'addsRows'"));
+}
+
+/**
+ * A statement that fails if `from` has a row. A bad JSON path is the one error that quotes any text.
+ * It makes no table of its own, whose drop in a later migration would make the trigger look stale.
+ */
+export function failWith(message: string, from: string): string {
+  return `INSERT INTO ${SESSION} (name) SELECT json_extract('{}', ${message})\nFROM ${from};`;
 }
 
 /** What {@link SQUASHED} makes of a text. */
