@@ -114,6 +114,19 @@ test.each(
   await app.migrationStops(table('at: utcTimestamp().notNull().defaultNow()'), message);
 });
 
+test.runIf(line === '0.x')(
+  "drizzle-kit migrate hides a guard's sentence, which migrate() has as its cause",
+  async () => {
+    const { db, project } = await withRows('sqlite', table('at: text()'), { rows: ['insert into t (id) values (1)'] });
+    await project.schema(table('at: utcTimestamp().notNull().defaultNow()')).generate();
+    const { status, output } = await project.inOwnProcess(() => project.kit('migrate'));
+    expect([status, output]).toEqual([1, expect.not.stringMatching(/holds NULL|error/i)]);
+    await expect(project.migrate(db)).rejects.toMatchObject({
+      cause: { message: expect.stringContaining('holds NULL') },
+    });
+  },
+);
+
 test("sqlite: a guard's sentence that names a trigger comes as a bad JSON path", async () => {
   const rows = [
     "create virtual table fts using fts5(title, content = 't', content_rowid = 'id')",

@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { sql } from 'drizzle-orm';
 import { integer, pgTable } from 'drizzle-orm/pg-core';
 import { installTriggers } from 'drizzle-stamps/kit';
@@ -53,6 +54,19 @@ test('a declined, cancelled or failed push installs nothing and loses nothing', 
     (t) => [pg.uniqueIndex('duplicated').on(t.id)]);`);
   expect(await project.kit('push')).toMatchObject({ status: 1, stderr: expect.stringContaining('did not go through') });
   expect(await catalogOf(db)).toEqual(before);
+});
+
+test('a write is not stamped while push has lifted its trigger', async () => {
+  const { db, project } = await withDatabase(posts());
+  await succeed(project.kit('push'));
+  await db.query("insert into posts (id, updated_at) values (1, '2001-01-01Z')");
+  const update = "update posts set title = 'a' returning updated_at > '2020-01-01Z' as stamped";
+  let meanwhile;
+  const write = () => {
+    meanwhile = execFileSync('psql', [db.url, '-qAtc', update], { encoding: 'utf8' });
+  };
+  await succeed(project.schema(posts('{ updatedAt: false }')).interact([write, ...KEYS.first], 'push'));
+  expect([meanwhile, await db.query(update)]).toEqual(['f\n', [{ stamped: true }]]);
 });
 
 test('push renames a table and drops a schema without leaving a function', async () => {

@@ -94,6 +94,14 @@ test.runIf(line === '0.x')("the manual's recipes compile", async () => {
   expect(await typeCheck(files, 'module', { modules, declaration: false })).toMatchObject({ status: 0, output: '' });
 });
 
+test.runIf(line === '0.x')("the Auth.js adapter's types refuse a column of ours in place of a timestamp", async () => {
+  const ours = RECIPES['authjs.ts']
+    .replace('{ auditColumns }', '{ auditColumns, utcTimestamp }')
+    .replace('timestamp()', "utcTimestamp({ mode: 'date' })");
+  const files = { 'authjs.ts': ours, 'db.ts': RECIPES['db.ts'] };
+  expect((await typeCheck(files, 'module', { modules, declaration: false })).output).toMatch(/emailVerified/);
+});
+
 test('zod 3 parses rows and bodies', async () => {
   const project = new Project();
   cpSync(join(modules, 'zod-3'), join(project.dir, 'node_modules/zod'), { recursive: true });

@@ -208,6 +208,17 @@ describe.each(['sqlite', 'turso'])('%s', (dialect) => {
     ).not.toContain('warning');
   });
 
+  test("a push that makes the user's own rebuild runs no ON DELETE actions", async () => {
+    const app = await withRows(dialect, table('...auditColumns()') + child('cascade'), {
+      push: true,
+      rows: ['insert into t (id) values (1)', 'insert into kids values (1)'],
+    });
+    const next = table('...auditColumns()', CHECK) + child('cascade');
+    await succeed(app.project.schema(next).interact(KEYS.second, 'push', '--force'));
+    const stored = await app.db.query("select sql from sqlite_master where name = 't'");
+    expect([stored[0].sql, await allRows(app.db, dialect)]).toEqual([expect.stringContaining('positive'), app.before]);
+  });
+
   test('a second push leaves a parent with our columns alone', async () => {
     const schema =
       table(
