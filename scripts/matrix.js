@@ -6,6 +6,7 @@ import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 
 const STACKS = [
+  { nodejs: '20.19', postgresql: '14', 'mysql-server': '8.0.28' },
   { nodejs: '22', postgresql: '14', 'mysql-server': '8.0' },
   { nodejs: '24', postgresql: '17', 'mysql-server': '8.4' },
   { nodejs: '26', postgresql: '18', 'mysql-server': '9' },
